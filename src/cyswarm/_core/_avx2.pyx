@@ -1,0 +1,3 @@
+"""The core, compiled with AVX2."""
+
+include "core.pxi"

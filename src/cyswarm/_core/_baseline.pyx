@@ -1,0 +1,3 @@
+"""The core, for any processor."""
+
+include "core.pxi"

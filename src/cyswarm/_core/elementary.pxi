@@ -1,0 +1,113 @@
+# Elementary functions without calls or branches, so that loops over them vectorize
+# and give the same bits everywhere. The coefficients are Chebyshev fits.
+
+cdef inline double at_most(double x, double high) noexcept nogil:
+    return x if x < high else high
+
+
+cdef inline double at_least(double x, double low) noexcept nogil:
+    return x if x > low else low
+
+
+cdef inline double clip(double x, double low, double high) noexcept nogil:
+    """NaN becomes `low`, so the result is always inside."""
+    return at_most(at_least(x, low), high)
+
+
+cdef inline double square(double x) noexcept nogil:
+    return x * x
+
+
+cdef inline double sin_pi_reduced(double r) noexcept nogil:
+    """sin(pi r) for |r| <= 1/2, to 4e-16."""
+    cdef double u = r * r
+    cdef double uu = u * u
+    return r * (
+        (3.1415926535897927 - 5.1677127800497855 * u)
+        + uu * (2.5501640398618677 - 0.599264528825224 * u)
+        + (uu * uu) * (
+            (0.08214587881631043 - 0.0073703643265304155 * u)
+            + uu * (0.0004659870158043378 - 2.113362735205297e-05 * u)
+        )
+    )
+
+
+cdef inline double sin_pi_squared(double x) noexcept nogil:
+    """sin(pi x) ** 2. The reduction is exact for every x."""
+    return square(sin_pi_reduced(x - nearest(x)))
+
+
+cdef inline double sin_pi(double x) noexcept nogil:
+    cdef double r = x - 2.0 * nearest(0.5 * x)
+    return sin_pi_reduced(at_least(-1.0 - r, at_most(1.0 - r, r)))
+
+
+cdef inline double cos_small(double x) noexcept nogil:
+    """cos(x), with an error of about 1e-16 |x|."""
+    return 1.0 - 2.0 * sin_pi_squared(x * (0.5 / M_PI))
+
+
+cdef inline double cos_any(double x) noexcept nogil:
+    return cos_small(x) if fabs(x) < 1e3 else cos(x)
+
+
+cdef inline double exp_negative(double x) noexcept nogil:
+    """exp(x) for x <= 0, and exp(-700) below -700."""
+    cdef double bounded = at_least(-700.0, x)
+    cdef double n = nearest(bounded * 1.4426950408889634)
+    cdef double r = (bounded - n * 0.6931471803691238) - n * 1.9082149292705877e-10
+    # Adding 2**52 leaves the biased exponent of 2**n in the low bits.
+    cdef double power = n + 4503599627371519.0
+    cdef uint64_t bits
+    memcpy(&bits, &power, 8)
+    bits <<= 52
+    memcpy(&power, &bits, 8)
+    return power * (1.0 + r * (1.0 + r * (0.5000000000000019 + r * (
+        0.1666666666666668 + r * (0.0416666666664881 + r * (
+            0.008333333333319601 + r * (0.0013888888952314775 + r * (
+                0.00019841269890047113 + r * (2.4801485482328494e-05 + r * (
+                    2.755724091857897e-06 + r * (
+                        2.763263963904103e-07 + r * 2.5110037605963777e-08
+                    )
+                ))
+            ))
+        ))
+    ))))
+
+
+cdef inline float minus_two_log(float x) noexcept nogil:
+    """-2 ln(x) for a positive normal x, in float32."""
+    cdef int32_t bits, exponent
+    cdef float t, tt
+    memcpy(&bits, &x, 4)
+    exponent = (bits - 0x3F3504F3) >> 23  # x = 2**exponent * (1 + t), 1 + t near 1
+    bits -= exponent * 0x800000
+    memcpy(&t, &bits, 4)
+    t -= <float>1.0
+    tt = t * t
+    return <float>exponent * <float>-1.3862943611198906 + t * (
+        (<float>-1.9999999362361198 + <float>1.0000075011257945 * t)
+        + tt * (<float>-0.666692120469046 + <float>0.4993781391790534 * t)
+        + (tt * tt) * (
+            (<float>-0.39826695764747655 + <float>0.3455641213285335 * t)
+            + tt * (<float>-0.3225249581197421 + <float>0.19790701473813027 * t)
+        )
+    )
+
+
+cdef inline float sin_pi_single(float r) noexcept nogil:
+    """sin(pi r) for |r| <= 1/2, in float32."""
+    cdef float u = r * r
+    return r * (<float>3.1415926400772034 + u * (<float>-5.167710076668315 + u * (
+        <float>2.550077386528912
+        + u * (<float>-0.5982904112834275 + u * <float>0.07765591227601387)
+    )))
+
+
+cdef inline float cos_pi_single(float r) noexcept nogil:
+    """cos(pi r) for |r| <= 1/2, in float32."""
+    cdef float u = r * r
+    return <float>0.9999999530275123 + u * (<float>-4.934792802489459 + u * (
+        <float>4.058410790762598
+        + u * (<float>-1.331872972787485 + u * <float>0.21968242357537815)
+    ))

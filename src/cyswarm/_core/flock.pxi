@@ -1,0 +1,234 @@
+# The state that every method shares, and the one way in which points are ranked.
+
+cdef struct Score:
+    double value       # NaN if the objective failed or was not called
+    double inequality  # the summed violations, beyond their tolerance
+    double equality
+    double worst       # the largest signed violation, for the report
+
+
+cdef struct Counters:
+    int64_t iteration  # finished iterations; -1 until the first swarm is absorbed
+    int64_t tried      # points absorbed, which is what maxfev limits
+    int64_t valued     # those at which the objective was called
+    int64_t count      # points in the batch
+    int64_t size       # particles in the swarm
+    int64_t is_open    # the batch is prepared and not yet absorbed
+    int64_t is_trial   # the batch is one extra point, in the spare block
+    int64_t leader     # the particle that gave the leader
+    int64_t stalled    # iterations since the record improved
+    int64_t status
+
+
+cdef struct Gauges:
+    double progress  # 0 to 1 over the budget, for schedules
+    double slack     # the equality violation that ranks as feasible for now
+    double first_slack
+    double elapsed
+
+
+cdef inline double violation(const Score* score, double slack) noexcept nogil:
+    return score.inequality + at_least(score.equality - slack, 0.0)
+
+
+cdef inline bint lower(double a, double b) noexcept nogil:
+    """a < b, with NaN above every number."""
+    return (not a >= b) & (a == a)
+
+
+cdef inline bint outranks(const Score* a, const Score* b, double slack) noexcept nogil:
+    """Feasible first, then the smaller violation, then the lower value."""
+    cdef double first = violation(a, slack), second = violation(b, slack)
+    return first < second if first != second else lower(a.value, b.value)
+
+
+@cython.final
+cdef class Flock:
+    cdef Storage storage
+    cdef Index dim, capacity, blocks
+    cdef Index tile  # doubles in a tile
+    cdef bint constrained
+    cdef Counters* counters
+    cdef Gauges* gauges
+    # The box and the start region. An integer's range is widened by a half each way.
+    cdef double* low
+    cdef double* high
+    cdef double* start_low
+    cdef double* start_high
+    cdef double* integral  # 1 for an integer variable; NULL if there is none
+    # Positions, with one spare block for a trial point, and own bests.
+    cdef double* x
+    cdef Score* score
+    cdef double* own
+    cdef Score* own_score
+    cdef int64_t* failures  # batches in a row without a new own best
+    # The best that the particles follow, in every lane of one tile.
+    cdef double* leader
+    cdef Score* leader_score
+    cdef Stream* streams
+    cdef Stream* dice  # for draws that belong to no particle
+    cdef Seeder seeder
+
+    def __init__(self, space, Index capacity, key, bint constrained):
+        cdef Storage storage = Storage()
+        cdef Index dim = len(space.low), blocks = blocks_for(capacity)
+        self.storage, self.constrained = storage, constrained
+        self.dim, self.capacity, self.blocks = dim, capacity, blocks
+        self.tile = dim * LANES
+        self.counters = <Counters*>storage.integers("counters", sizeof(Counters) // 8)
+        self.gauges = <Gauges*>storage.reals("gauges", sizeof(Gauges) // 8)
+        self.low = storage.constants(space.low, dim)
+        self.high = storage.constants(space.high, dim)
+        self.start_low = storage.constants(space.start_low, dim)
+        self.start_high = storage.constants(space.start_high, dim)
+        if space.integral is not None:
+            self.integral = storage.constants(space.integral, dim)
+        self.x = storage.reals("position", (blocks + 1) * self.tile)
+        self.score = self.scores("score", (blocks + 1) * LANES)
+        self.own = self.tiles("own_best")
+        self.own_score = self.scores("own_score", blocks * LANES)
+        self.failures = storage.integers("failures", blocks * LANES)
+        self.leader = storage.reals("leader", self.tile)
+        self.leader_score = self.scores("leader_score", 1)
+        self.seeder = Seeder(key[0], key[1])
+        self.streams = new_streams(storage, "streams", blocks, &self.seeder)
+        self.dice = new_streams(storage, "dice", 1, &self.seeder)
+        self.counters.iteration = -1
+        self.counters.size = self.counters.count = capacity
+
+    cdef double* tiles(self, str name):
+        """One number per particle and coordinate."""
+        return self.storage.reals(name, self.blocks * self.tile)
+
+    cdef Score* scores(self, str name, Index count):
+        return <Score*>self.storage.reals(name, count * (sizeof(Score) // 8))
+
+    cdef inline bint better(self, const Score* a, const Score* b) noexcept nogil:
+        if self.constrained:
+            return outranks(a, b, self.gauges.slack)
+        return lower(a.value, b.value)
+
+    cdef inline double merit(self, const Score* score) noexcept nogil:
+        """The value, for rules that compute with it; NaN at an infeasible point."""
+        if self.constrained and violation(score, self.gauges.slack) > 0:
+            return NAN
+        return score.value
+
+    cdef inline Index spare(self) noexcept nogil:
+        """The index of the trial point."""
+        return self.blocks * LANES
+
+    cdef inline Index first(self) noexcept nogil:
+        """The index of the batch's first point."""
+        return self.spare() if self.counters.is_trial else 0
+
+    cdef inline double width(self, Index j) noexcept nogil:
+        return self.high[j] - self.low[j]
+
+    cdef inline double rounded(self, double x, Index j) noexcept nogil:
+        if self.integral[j] == 0:
+            return x
+        return clip(nearest(x), self.low[j] + 0.5, self.high[j] - 0.5) + 0.0  # not -0
+
+    cdef inline void read_point(self, double* tiles, Index i, double* row) noexcept nogil:
+        """Particle i's point as the objective sees it."""
+        cdef Index j
+        read_column(column(tiles, i, self.dim), row, self.dim)
+        if self.integral != NULL:
+            for j in range(self.dim):
+                row[j] = self.rounded(row[j], j)
+
+    cdef const double* points(self, Index block, double* scratch) noexcept nogil:
+        """A block's points as the objective sees them."""
+        cdef const double* x = self.x + block * self.tile
+        cdef Index i
+        if self.integral == NULL:
+            return x
+        for i in range(self.tile):
+            scratch[i] = self.rounded(x[i], i // LANES)
+        return scratch
+
+    cdef void scatter(self, Index block) noexcept nogil:
+        """Draw a block's positions uniformly from the start region."""
+        cdef Stream stream = self.streams[block]
+        cdef double* x = self.x + block * self.tile
+        cdef double low, high
+        cdef Index j, k
+        for j in range(self.dim):
+            low, high = self.start_low[j], self.start_high[j]
+            for k in range(LANES):
+                x[j * LANES + k] = at_most(low + (high - low) * uniform(&stream, k), high)
+        self.streams[block] = stream
+
+    cdef void place(self, Index i, const double* row) noexcept nogil:
+        """Put particle i at a point, clipped to the box."""
+        cdef double* x = column(self.x, i, self.dim)
+        cdef Index j
+        for j in range(self.dim):
+            x[j * LANES] = clip(row[j], self.low[j], self.high[j])
+
+    cdef void confine(self, Index block) noexcept nogil:
+        """Clip a block's positions to the box."""
+        cdef double* x = self.x + block * self.tile
+        cdef double low, high
+        cdef Index j, k
+        for j in range(self.dim):
+            low, high = self.low[j], self.high[j]
+            for k in range(LANES):
+                x[j * LANES + k] = clip(x[j * LANES + k], low, high)
+
+    cdef void keep_bests(self, Index block, bint forget) noexcept nogil:
+        """Take a block's improved points as own bests; all of them, to `forget`."""
+        cdef double improved[LANES]
+        cdef Index i, k, last = 0, gains = 0
+        fill_lanes(improved, 0.0)
+        for k in range(min(LANES, self.counters.count - block * LANES)):
+            i = block * LANES + k
+            if forget or self.better(self.score + i, self.own_score + i):
+                self.own_score[i] = self.score[i]
+                self.failures[i] = 0
+                improved[k] = 1.0
+                gains += 1
+                last = k
+            else:
+                self.failures[i] += 1
+        i = block * self.tile
+        if gains == 1:
+            copy_column(self.x + i + last, self.own + i + last, self.dim)
+        elif gains > 1:
+            copy_lanes(self.x + i, self.own + i, improved, self.dim)
+
+    cdef void follow(self, double* point, const Score* score) noexcept nogil:
+        """Make a column the leader."""
+        broadcast(point, LANES, self.leader, self.dim)
+        self.leader_score[0] = score[0]
+
+    cdef bint elect_leader(self, bint forget) noexcept nogil:
+        """Follow the best own best if it beats the leader. True if it did."""
+        cdef Index i, best = 0 if forget else -1
+        cdef Score rival = self.own_score[0] if forget else self.leader_score[0]
+        for i in range(self.counters.size):
+            if self.better(self.own_score + i, &rival):
+                best, rival = i, self.own_score[i]
+        if best >= 0:
+            self.counters.leader = best
+            self.follow(column(self.own, best, self.dim), &rival)
+        return best >= 0
+
+    cdef void weigh(
+        self, const double* tiles, const double* weight, double* row
+    ) noexcept nogil:
+        """The first of two rows becomes the weighted sum of all particles' points."""
+        cdef Index block, dim = self.dim
+        memset(row, 0, dim * sizeof(double))
+        for block in range(self.blocks):
+            weigh_lanes(tiles + block * self.tile, weight + block * LANES, row + dim, dim)
+            add_row(row + dim, row, dim)
+
+    cdef double* equal_weights(self, Index count):
+        """Weights that average the first `count` particles."""
+        cdef double* weight = self.storage.reals(None, self.blocks * LANES)
+        cdef Index i
+        for i in range(count):
+            weight[i] = 1.0 / count
+        return weight

@@ -1,0 +1,140 @@
+# A built-in test function: a kernel, optionally shifted and rotated.
+
+cdef dict KERNELS = {
+    "ackley": <size_t>ackley,
+    "branin": <size_t>branin,
+    "ellipsoid": <size_t>ellipsoid,
+    "goldstein_price": <size_t>goldstein_price,
+    "griewank": <size_t>griewank,
+    "hartmann": <size_t>hartmann,
+    "penalized": <size_t>penalized,
+    "quartic": <size_t>quartic,
+    "rastrigin": <size_t>rastrigin,
+    "rastrigin_18": <size_t>rastrigin_18,
+    "rastrigin_steps": <size_t>rastrigin_steps,
+    "rosenbrock": <size_t>rosenbrock,
+    "schaffer": <size_t>schaffer,
+    "schwefel_1_2": <size_t>schwefel_1_2,
+    "schwefel_2_21": <size_t>schwefel_2_21,
+    "schwefel_2_22": <size_t>schwefel_2_22,
+    "schwefel_2_26": <size_t>schwefel_2_26,
+    "shubert": <size_t>shubert,
+    "sphere": <size_t>sphere,
+    "step": <size_t>step,
+}
+
+cdef enum:
+    PANEL = 4  # columns of the matrix whose sums stay in registers together
+    SCRATCH_TILES = 4
+
+
+cdef inline Index scratch_tile(Index dim) noexcept nogil:
+    """The size of a work tile, which has room for a few rows more than `dim`."""
+    return (dim + PANEL) * LANES
+
+
+cdef void translate(Input x, Input by, double sign, Output z, Index dim) noexcept nogil:
+    cdef Index j, k
+    for j in range(dim):
+        for k in range(LANES):
+            z[j * LANES + k] = x[j * LANES + k] + sign * by[j]
+
+
+cdef void multiply_panel(Input x, Input panel, Output z, Index dim) noexcept nogil:
+    cdef Index j, k
+    cdef double total[PANEL * LANES]
+    memset(total, 0, sizeof(total))
+    for j in range(dim):
+        for k in range(LANES):
+            total[k] += x[j * LANES + k] * panel[j * PANEL]
+            total[LANES + k] += x[j * LANES + k] * panel[j * PANEL + 1]
+            total[2 * LANES + k] += x[j * LANES + k] * panel[j * PANEL + 2]
+            total[3 * LANES + k] += x[j * LANES + k] * panel[j * PANEL + 3]
+    memcpy(z, total, sizeof(total))
+
+
+cdef void fence_in(Output z, double fence, Output penalty, Index dim) noexcept nogil:
+    cdef Index j, k
+    cdef double inside
+    for j in range(dim):
+        for k in range(LANES):
+            inside = clip(z[j * LANES + k], -fence, fence)
+            penalty[k] += square(z[j * LANES + k] - inside)
+            z[j * LANES + k] = inside
+
+
+@cython.final
+cdef class Function:
+    """kernel((x - shift) @ matrix + centre) + bias, without noise.
+
+    Beyond a finite `fence`, the kernel's argument is clipped and the square of the
+    excess is added, for kernels that have lower values outside their box.
+    """
+
+    cdef readonly Index dim
+    cdef Storage storage
+    cdef Kernel kernel
+    cdef double* table
+    cdef double* shift
+    cdef double* centre
+    cdef double* panels
+    cdef double bias, fence
+    cdef tuple arguments
+
+    def __init__(self, str kernel, Index dim, table, shift, matrix, centre, bias, fence):
+        self.arguments = kernel, dim, table, shift, matrix, centre, bias, fence
+        self.storage = Storage()
+        self.kernel = <Kernel><size_t>KERNELS[kernel]
+        self.dim, self.bias, self.fence = dim, bias, fence
+        self.table = self.storage.constants(table, np.size(table))
+        if shift is not None:
+            self.shift = self.storage.constants(shift, dim)
+            self.centre = self.storage.constants(centre, dim)
+        if matrix is not None:
+            padded = np.pad(matrix, [(0, 0), (0, (PANEL - dim % PANEL) % PANEL)])
+            self.panels = self.storage.constants(
+                padded.reshape(dim, -1, PANEL).transpose(1, 0, 2), padded.size
+            )
+
+    def __reduce__(self):
+        return Function, self.arguments
+
+    cdef void evaluate(self, const double* x, double* f, double* scratch) noexcept nogil:
+        """The values of one tile. `scratch` is two work tiles."""
+        cdef Index j, k, dim = self.dim
+        cdef double* z = scratch
+        cdef double* spare = scratch + scratch_tile(dim)
+        cdef double extra[LANES]
+        fill_lanes(extra, self.bias)
+        if self.shift != NULL:
+            translate(x, self.shift, -1.0, spare, dim)
+            if self.panels != NULL:
+                for j in range((dim + PANEL - 1) // PANEL):
+                    multiply_panel(
+                        spare, self.panels + j * PANEL * dim, z + j * PANEL * LANES, dim
+                    )
+                z, spare = spare, z
+            translate(spare, self.centre, 1.0, z, dim)
+            if self.fence < INFINITY:
+                fence_in(z, self.fence, extra, dim)
+            x = z
+        fill_lanes(f, 0.0)
+        self.kernel(x, dim, self.table, f)
+        for k in range(LANES):
+            f[k] += extra[k]
+
+    def __call__(self, points):
+        """The values of (n, dim) points."""
+        cdef cnp.ndarray rows = as_points(points, self.dim)
+        cdef Index block, k, dim = self.dim, count = len(rows)
+        cdef cnp.ndarray work = new_array(3 * scratch_tile(dim), cnp.NPY_FLOAT64)
+        cdef cnp.ndarray values = new_array(blocks_for(count) * LANES, cnp.NPY_FLOAT64)
+        cdef double* x = reals_of(rows)
+        cdef double* f = reals_of(values)
+        cdef double* tile = reals_of(work)
+        with nogil:
+            for block in range(blocks_for(count)):
+                for k in range(min(LANES, count - block * LANES)):
+                    write_column(x + (block * LANES + k) * dim, tile + k, dim)
+                self.evaluate(tile, f + block * LANES, tile + scratch_tile(dim))
+        return values[:count]

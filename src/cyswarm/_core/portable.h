@@ -1,0 +1,63 @@
+/* What differs between compilers and systems. Everything else is Cython. */
+#ifndef CYSWARM_PORTABLE_H
+#define CYSWARM_PORTABLE_H
+
+#include <math.h>
+
+#ifdef _OPENMP
+#include <omp.h>
+#define CYSWARM_OPENMP 1
+#define cyswarm_thread_number() omp_get_thread_num()
+#else
+#define CYSWARM_OPENMP 0
+#define cyswarm_thread_number() 0
+#endif
+
+#ifdef _WIN32
+#define WIN32_LEAN_AND_MEAN
+#define NOMINMAX
+#include <windows.h>
+static inline double cyswarm_clock(void) {
+    LARGE_INTEGER ticks, frequency;
+    QueryPerformanceCounter(&ticks);
+    QueryPerformanceFrequency(&frequency);
+    return (double)ticks.QuadPart / (double)frequency.QuadPart;
+}
+#else
+#include <time.h>
+static inline double cyswarm_clock(void) {
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+}
+#endif
+
+/* The nearest integer, ties to even. SSE2 has no such instruction. */
+static inline double cyswarm_nearest(double x) {
+#if defined(__AVX__) || defined(__aarch64__)
+    return rint(x);
+#else
+    double shift = fabs(x) < 4503599627370496.0 ? 4503599627370496.0 : 0.0;
+    return copysign((fabs(x) + shift) - shift, x);
+#endif
+}
+
+#if defined(_MSC_VER) && defined(_M_X64)
+#include <intrin.h>
+static inline int cyswarm_has_avx2(void) {
+    int registers[4];
+    const int saves_avx = (1 << 27) | (1 << 28);
+    __cpuid(registers, 0);
+    if (registers[0] < 7) return 0;
+    __cpuid(registers, 1);
+    if ((registers[2] & saves_avx) != saves_avx || (_xgetbv(0) & 6) != 6) return 0;
+    __cpuidex(registers, 7, 0);
+    return (registers[1] >> 5) & 1;
+}
+#elif defined(__x86_64__)
+static inline int cyswarm_has_avx2(void) { return __builtin_cpu_supports("avx2"); }
+#else
+static inline int cyswarm_has_avx2(void) { return 0; }
+#endif
+
+#endif

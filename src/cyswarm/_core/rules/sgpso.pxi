@@ -1,0 +1,119 @@
+# Zou, self-adaptive global PSO. Equation numbers are the paper's.
+
+cdef void disturb_best(
+    Input g,
+    const float* restrict noise,
+    double factor,
+    Input low,
+    Input high,
+    Output disturbed,
+    Index dim,
+) noexcept nogil:
+    cdef double spread
+    cdef Index i, j, k
+    for j in range(dim):
+        spread = factor * (high[j] - low[j])
+        for k in range(LANES):
+            i = j * LANES + k
+            disturbed[i] = clip(g[i] * (1.0 + spread * noise[i]), low[j], high[j])  # (9)
+
+
+cdef class SGPSORule(InertiaRule):
+    cdef double gamma, w_std
+    cdef Schedule disturbance
+    cdef double* inertia
+    cdef double* mean_inertia
+    cdef int64_t* worst
+    cdef double* average  # of all particles but the worst
+    # Each block's part of that average, summed right after its move while in the cache.
+    cdef double* parts
+    cdef double* weight
+
+    cdef int setup(self, settings) except -1:
+        cdef Flock flock = self.flock
+        cdef Index i
+        InertiaRule.setup(self, settings)
+        self.gamma, self.w_std = settings.gamma, settings.w_std
+        self.disturbance = read_schedule(settings.disturbance)
+        self.inertia = flock.storage.reals("inertia", flock.blocks * LANES)
+        self.mean_inertia = flock.storage.reals("mean_inertia", 1)
+        self.worst = flock.storage.integers("worst", 1)
+        self.average = flock.storage.reals("average", flock.dim)
+        self.parts = flock.storage.reals("average_parts", flock.blocks * flock.dim)
+        self.weight = flock.equal_weights(flock.capacity - 1)
+        self.weight[flock.capacity - 1] = self.weight[0]
+        self.mean_inertia[0] = self.w.start
+        for i in range(flock.capacity):
+            self.inertia[i] = self.w.start
+        return 0
+
+    cdef inline void sum_part(self, Index block, const double* weight) noexcept nogil:
+        cdef Index dim = self.flock.dim
+        weigh_lanes(
+            self.flock.x + block * self.flock.tile, weight, self.parts + block * dim, dim
+        )
+
+    cdef void start(self) noexcept nogil:
+        cdef Index block
+        for block in range(self.flock.blocks):
+            self.sum_part(block, self.weight + block * LANES)
+
+    cdef void prepare(self) noexcept nogil:
+        cdef Index i, block, worst = 0, successes = 0, dim = self.flock.dim
+        cdef double total = 0.0
+        cdef double weight[LANES]
+        cdef Score poorest = self.flock.score[0]
+        InertiaRule.prepare(self)
+        for i in range(self.flock.capacity):
+            successes += self.flock.failures[i] == 0
+            total += self.inertia[i] * (self.flock.failures[i] == 0)
+            if self.flock.better(&poorest, self.flock.score + i):
+                worst, poorest = i, self.flock.score[i]
+        if successes > 0:
+            self.mean_inertia[0] = total / successes  # (7)
+
+        self.worst[0] = worst
+        memcpy(weight, self.weight + worst // LANES * LANES, sizeof(weight))
+        weight[worst % LANES] = 0.0
+        self.sum_part(worst // LANES, weight)
+        memset(self.average, 0, dim * sizeof(double))
+        for block in range(self.flock.blocks):
+            add_row(self.parts + block * dim, self.average, dim)  # (8)
+
+    cdef void draw_inertia(self, Index block) noexcept nogil:
+        cdef Stream stream = self.flock.streams[block]
+        cdef double* w = self.inertia + block * LANES
+        cdef double mean, fixed = self.w.start, learned = self.mean_inertia[0]
+        cdef double gamma = self.gamma, deviation = self.w_std
+        cdef Index k
+        for k in range(LANES):
+            mean = fixed if uniform(&stream, k) < gamma else learned
+            w[k] = mean + deviation * normal(&stream, k)  # (6)
+        self.flock.streams[block] = stream
+
+    cdef void move(self, Index block, double* scratch) noexcept nogil:
+        cdef Index dim = self.flock.dim, worst = self.worst[0]
+        cdef bint has_worst = worst // LANES == block
+        cdef double* disturbed = scratch + scratch_tile(dim)
+        cdef float* noise = <float*>(scratch + 2 * scratch_tile(dim))
+        cdef double* kept_velocity = scratch + 3 * scratch_tile(dim)
+        cdef double factor = along(
+            self.disturbance, at_most(2 * self.flock.gauges.progress, 1.0)  # (10)
+        )
+        self.draw_inertia(block)
+        fill_normal(self.flock.streams + block, noise, dim)
+        disturb_best(
+            self.guides(block, scratch), noise, factor, self.flock.low, self.flock.high,
+            disturbed, dim,
+        )
+        if has_worst:
+            read_column(column(self.v, worst, dim), kept_velocity, dim)
+        self.fly(block, self.own(block), disturbed, self.inertia + block * LANES)
+        if has_worst:
+            write_column(kept_velocity, column(self.v, worst, dim), dim)
+            self.flock.place(worst, self.average)
+            self.inertia[worst] = self.w.start
+        self.sum_part(block, self.weight + block * LANES)
+
+
+RULES["sgpso"] = SGPSORule

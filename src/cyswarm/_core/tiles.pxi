@@ -1,0 +1,99 @@
+# Particles are stored in blocks of LANES. A block's coordinates form a tile, with
+# coordinate j of lane k at tile[j * LANES + k], so one vector instruction serves
+# several particles and no sum runs across a vector.
+
+cdef enum:
+    LANES = 8
+    HALF = 4
+
+ctypedef Py_ssize_t Index
+
+
+cdef inline Index blocks_for(Index particles) noexcept nogil:
+    return (particles + LANES - 1) // LANES
+
+
+cdef inline double* column(double* tiles, Index particle, Index dim) noexcept nogil:
+    """A particle's first coordinate; the next is LANES further on."""
+    return tiles + (particle // LANES) * dim * LANES + particle % LANES
+
+
+cdef inline void fill_lanes(double* lanes, double value) noexcept nogil:
+    cdef Index k
+    for k in range(LANES):
+        lanes[k] = value
+
+
+cdef inline void read_column(
+    const double* restrict source, double* restrict row, Index dim
+) noexcept nogil:
+    cdef Index j
+    for j in range(dim):
+        row[j] = source[j * LANES]
+
+
+cdef inline void write_column(
+    const double* restrict row, double* restrict target, Index dim
+) noexcept nogil:
+    cdef Index j
+    for j in range(dim):
+        target[j * LANES] = row[j]
+
+
+cdef inline void copy_column(
+    const double* restrict source, double* restrict target, Index dim
+) noexcept nogil:
+    cdef Index j
+    for j in range(dim):
+        target[j * LANES] = source[j * LANES]
+
+
+cdef void broadcast(
+    const double* restrict source, Index step, double* restrict tile, Index dim
+) noexcept nogil:
+    """Put one point, a row (step 1) or a column (step LANES), in every lane."""
+    cdef Index j
+    for j in range(dim):
+        fill_lanes(tile + j * LANES, source[j * step])
+
+
+cdef void copy_lanes(
+    const double* restrict source,
+    double* restrict target,
+    const double* restrict chosen,
+    Index dim,
+) noexcept nogil:
+    """Copy the lanes whose entry in `chosen` is not 0."""
+    cdef Index j, k
+    cdef double new, old
+    for j in range(dim):
+        for k in range(LANES):
+            new = source[j * LANES + k]
+            old = target[j * LANES + k]
+            target[j * LANES + k] = new if chosen[k] != 0 else old
+
+
+cdef void weigh_lanes(
+    const double* restrict tile,
+    const double* restrict weight,
+    double* restrict row,
+    Index dim,
+) noexcept nogil:
+    """row = the weighted sum of a tile's points."""
+    cdef Index j, k
+    cdef double pair[HALF]
+    for j in range(dim):
+        for k in range(HALF):
+            pair[k] = (
+                weight[k] * tile[j * LANES + k]
+                + weight[k + HALF] * tile[j * LANES + k + HALF]
+            )
+        row[j] = (pair[0] + pair[2]) + (pair[1] + pair[3])
+
+
+cdef inline void add_row(
+    const double* restrict row, double* restrict total, Index dim
+) noexcept nogil:
+    cdef Index j
+    for j in range(dim):
+        total[j] += row[j]
