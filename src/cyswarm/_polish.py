@@ -1,0 +1,150 @@
+"""A SciPy local search that asks and is told, like the swarm.
+
+SciPy wants to call the objective itself. To turn that around, the search is replayed
+from its start on the values known so far, until it needs a point that has none. Its whole
+state is therefore a list of values, which can be saved, and it needs no thread.
+"""
+
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ._constraints import Constraints
+from ._core import core
+from ._extras import require
+from ._space import Space
+from ._types import Floats
+
+_MOST_GRADIENTS = 100
+_STEP = 1.5e-8  # of the forward differences, as a share of the box's width
+_MARGIN = 1e-9  # SLSQP ends a hair outside its inequalities, so it is given tighter ones
+
+
+class _Paused(Exception):
+    pass
+
+
+def reserved(maxfev: int, dim: int) -> int:
+    """The part of a budget that the swarm leaves for polishing."""
+    share = min(maxfev // 10, _MOST_GRADIENTS * (dim + 1))
+    return share if share > 2 * (dim + 1) else 0
+
+
+class Polisher:
+    """Each batch is one point and its forward differences."""
+
+    slack = np.inf
+
+    def __init__(
+        self,
+        engine: core.Engine,
+        space: Space,
+        constraints: Constraints,
+        sign: float,
+        budget: int,
+        start: Floats,
+        values: Sequence[float] = (),
+    ) -> None:
+        self.start, self.budget, self.values = start, budget, list(values)
+        self._engine, self._space, self._constraints, self._sign = engine, space, constraints, sign
+        self._free = space.high > space.low
+        if space.integral is not None:
+            self._free &= space.integral == 0
+        self._low, self._high = space.low[self._free], space.high[self._free]
+        self._residuals: dict[bytes, tuple[Floats, Floats]] = {}
+        self._told: dict[int, float] = {}
+        self._batch = np.empty((0, len(start)))
+        self._stale = True
+
+    @property
+    def running(self) -> bool:
+        if self._stale:
+            self._batch = self._batch[:0]
+            if self._free.any():
+                self._replay()
+            self._stale = False
+        return len(self._batch) > 0
+
+    def ask(self, threads: int) -> Floats:
+        waiting = self.waiting()
+        return self._batch[waiting]
+
+    def waiting(self) -> list[int]:
+        return [i for i in range(len(self._batch)) if i not in self._told] if self.running else []
+
+    def tell(self, values: Floats, indices: Sequence[int]) -> None:
+        self._told.update(zip(indices, values.tolist(), strict=True))
+        if not self._told or self.waiting():
+            return
+        ordered = [self._told[i] for i in range(len(self._batch))]
+        violations = None
+        if self._constraints:
+            violations = self._constraints.summarize(*self._residuals_at(self._batch))
+        for i, value in enumerate(ordered):
+            self._engine.offer(self._batch[i], value, None if violations is None else violations[i])
+        self.values += ordered
+        self._told, self._stale = {}, True
+
+    def _stencil(self, unit: Floats) -> tuple[Floats, Floats]:
+        """The points around `unit`, in the box's own units, and the steps between them."""
+        if not np.isfinite(unit).all():
+            raise _Paused
+        unit = np.clip(unit, 0.0, 1.0)
+        steps = np.where(unit + _STEP <= 1.0, _STEP, -_STEP)
+        units = unit + np.vstack([np.zeros_like(unit), np.diag(steps)])
+        points = np.tile(self.start, (len(units), 1))
+        spread = self._low + units * (self._high - self._low)
+        points[:, self._free] = np.clip(spread, self._low, self._high)
+        return points, steps
+
+    def _residuals_at(self, points: Floats) -> tuple[Floats, Floats]:
+        key = points.tobytes()
+        if key not in self._residuals:
+            self._residuals[key] = self._constraints.residuals(points)
+        return self._residuals[key]
+
+    def _scipy_constraint(self, side: int) -> dict[str, Any]:
+        def value(unit: Floats) -> Floats:
+            residual: Floats = self._residuals_at(self._stencil(unit)[0])[side][0]
+            return residual - (0.0 if side else _MARGIN)
+
+        def jacobian(unit: Floats) -> Floats:
+            points, steps = self._stencil(unit)
+            residuals = self._residuals_at(points)[side]
+            return np.ascontiguousarray((residuals[1:] - residuals[0]).T / steps)
+
+        return {"type": "eq" if side else "ineq", "fun": value, "jac": jacobian}
+
+    def _replay(self) -> None:
+        used = 0
+
+        def value_and_gradient(unit: Floats) -> tuple[float, Floats]:
+            nonlocal used
+            points, steps = self._stencil(unit)
+            values = self._sign * np.array(self.values[used : used + len(points)])
+            used += len(points)
+            if len(values) < len(points):
+                if used <= min(self.budget, _MOST_GRADIENTS * len(points)):
+                    self._batch = points
+                raise _Paused
+            if not np.isfinite(values).all():
+                raise _Paused
+            values /= abs(self.values[0]) or 1.0
+            return values[0], (values[1:] - values[0]) / steps
+
+        origin = (self.start[self._free] - self._low) / (self._high - self._low)
+        options: dict[str, Any] = {"method": "L-BFGS-B", "options": {"ftol": 1e-15, "gtol": 1e-12}}
+        if self._constraints:
+            sides = self._residuals_at(self._stencil(origin)[0])
+            constraints = [self._scipy_constraint(side) for side in (0, 1) if sides[side].size]
+            options = {"method": "SLSQP", "constraints": constraints, "options": {"ftol": 1e-14}}
+        with warnings.catch_warnings(), np.errstate(all="ignore"):
+            warnings.filterwarnings("ignore", "Values in x were outside bounds")
+            try:
+                require("scipy.optimize", "scipy").minimize(
+                    value_and_gradient, origin, jac=True, bounds=[(0, 1)] * len(origin), **options
+                )
+            except _Paused:
+                return

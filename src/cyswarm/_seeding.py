@@ -1,0 +1,27 @@
+"""From `rng` to the 128-bit key that all of a run's streams derive from."""
+
+import os
+from numbers import Integral
+
+import numpy as np
+
+from . import _checks
+from ._types import Key
+
+
+def key_from(rng: object) -> Key:
+    if rng is None:
+        return int.from_bytes(os.urandom(8)), int.from_bytes(os.urandom(8))
+    if isinstance(rng, Integral) and not isinstance(rng, bool):
+        if int(rng) < 0:
+            raise ValueError(f"rng must not be negative, got {rng}")
+        rng = np.random.SeedSequence(int(rng))
+    if isinstance(rng, np.random.SeedSequence):
+        first, second = rng.generate_state(2, np.uint64).tolist()
+    elif isinstance(rng, (np.random.Generator, np.random.BitGenerator)):
+        first, second = np.random.default_rng(rng).integers(2**64, size=2, dtype=np.uint64).tolist()
+    else:
+        raise TypeError(
+            f"rng must be an int, a SeedSequence, a Generator or None, got {_checks.brief(rng)}"
+        )
+    return first, second

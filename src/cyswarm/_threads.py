@@ -1,0 +1,59 @@
+"""How many threads the compiled loops use. The count never changes a result."""
+
+from functools import cached_property
+from time import perf_counter
+from typing import Protocol
+
+from . import _checks
+from ._machine import available_threads, openmp_usable
+
+_SLICE = 0.02  # seconds between looks at signals, progress and checkpoints
+_PARALLEL_FROM = 8_000  # coordinates in the swarm
+
+
+class Loop(Protocol):
+    def run(self, seconds: float, iterations: int, threads: int) -> int: ...
+
+
+def check_threads(threads: object) -> int | None:
+    if threads is None:
+        return None
+    if isinstance(threads, int) and threads == -1:
+        return available_threads()
+    result = _checks.count("threads", threads)
+    if result > 1024:
+        raise ValueError(f"threads must be at most 1024, got {result}; -1 uses every core")
+    return result
+
+
+class Governor:
+    """Runs a loop in slices. Left to choose, it uses all cores only while that is faster.
+
+    Threads that wait for each other lose to one thread when another process is busy,
+    so each failed attempt doubles the time until the next.
+    """
+
+    def __init__(self, threads: int | None, coordinates: int) -> None:
+        self._fixed = threads or (None if coordinates >= _PARALLEL_FROM else 1)
+        self._serial_rate = 0.0
+        self._serial_slices = self._pause = 3
+
+    def run(self, loop: Loop, iterations: int) -> None:
+        if self._fixed or not openmp_usable():
+            loop.run(_SLICE, iterations, (self._fixed or 1) if openmp_usable() else 1)
+            return
+        serial = self._serial_slices > 0
+        threads = 1 if serial else self._cores
+        started = perf_counter()
+        rate = loop.run(_SLICE, iterations, threads) / (perf_counter() - started + 1e-9)
+        if serial:
+            self._serial_rate = rate
+            self._serial_slices -= 1
+        elif rate < 1.05 * self._serial_rate:
+            self._serial_slices = self._pause = min(2 * self._pause, 200)
+        else:
+            self._pause = max(self._pause - 1, 3)
+
+    @cached_property
+    def _cores(self) -> int:
+        return available_threads()

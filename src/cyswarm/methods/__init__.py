@@ -1,0 +1,64 @@
+"""The methods' settings. Pass a name or an object as `method=`.
+
+`w`, `c1`, `c2` and other schedules take a number, or a (start, end) pair that is followed
+linearly over the run. `velocity_limit` is a share of the box's width, or None.
+"""
+
+from .. import _checks
+from ._base import REGISTRY, Method
+from ._sampling import BBPSO, GPSO, IPPSO, QPSO, BBPSOJump
+from ._velocity import (
+    APSO,
+    CLPSO,
+    CPSO,
+    GDPSO,
+    IPSO,
+    LDIW,
+    PSO,
+    SGPSO,
+    TVAC,
+    Constriction,
+    GaussianJump,
+    Migration,
+    Original,
+)
+
+__all__ = [
+    "APSO",
+    "BBPSO",
+    "CLPSO",
+    "CPSO",
+    "GDPSO",
+    "GPSO",
+    "IPPSO",
+    "IPSO",
+    "LDIW",
+    "PSO",
+    "QPSO",
+    "SGPSO",
+    "TVAC",
+    "BBPSOJump",
+    "Constriction",
+    "GaussianJump",
+    "Method",
+    "Migration",
+    "Original",
+    "names",
+    "resolve",
+]
+
+_BY_NAME = {"auto": PSO, **dict(sorted(REGISTRY.items()))}
+
+
+def names() -> list[str]:
+    """The names that `method=` accepts."""
+    return list(_BY_NAME)
+
+
+def resolve(method: str | Method) -> Method:
+    """The settings that a name stands for."""
+    if isinstance(method, Method):
+        return method
+    if isinstance(method, type):
+        raise TypeError(f"method must be a name or an object; write {method.__name__}()")
+    return _BY_NAME[_checks.choice("method", method, _BY_NAME)]()
