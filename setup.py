@@ -67,10 +67,11 @@ class BuildExtensions(build_ext):
     def unix_flags(self) -> list[str]:
         flags = ["-O3", "-g0", "-fno-math-errno", "-fno-trapping-math", "-ffp-contract=off"]
         flags += ["-fno-wrapv", "-UNDEBUG" if CHECKED else "-DNDEBUG"]
-        # GCC would unroll a loop over eight lanes before its vectorizer has seen it.
-        keep_lane_loops = ["--param=max-completely-peel-times=4"]
-        if self.builds("int main(void) { return 0; }", ["-Werror", *keep_lane_loops]):
-            flags += keep_lane_loops
+        # GCC would unroll a loop over eight lanes before its vectorizer has seen it, and
+        # would leave the vectors of one row in sequence where interleaving hides latency.
+        gcc = ["--param=max-completely-peel-times=4", "-fschedule-insns", "-fsched-pressure"]
+        if self.builds("int main(void) { return 0; }", ["-Werror", *gcc]):
+            flags += gcc
         return flags
 
     def openmp_flags(self, msvc: bool) -> list[str]:

@@ -65,6 +65,7 @@ cdef class Flock:
     # The best that the particles follow, in every lane of one tile.
     cdef double* leader
     cdef Score* leader_score
+    cdef double* sums  # a work tile for `weigh`
     cdef Stream* streams
     cdef Stream* dice  # for draws that belong to no particle
     cdef Seeder seeder
@@ -90,6 +91,7 @@ cdef class Flock:
         self.failures = storage.integers("failures", blocks * LANES)
         self.leader = storage.reals("leader", self.tile)
         self.leader_score = self.scores("leader_score", 1)
+        self.sums = storage.reals(None, self.tile)
         self.seeder = Seeder(key[0], key[1])
         self.streams = new_streams(storage, "streams", blocks, &self.seeder)
         self.dice = new_streams(storage, "dice", 1, &self.seeder)
@@ -218,12 +220,12 @@ cdef class Flock:
     cdef void weigh(
         self, const double* tiles, const double* weight, double* row
     ) noexcept nogil:
-        """The first of two rows becomes the weighted sum of all particles' points."""
-        cdef Index block, dim = self.dim
-        memset(row, 0, dim * sizeof(double))
+        """row = the weighted sum of all particles' points."""
+        cdef Index block
+        memset(self.sums, 0, self.tile * sizeof(double))
         for block in range(self.blocks):
-            weigh_lanes(tiles + block * self.tile, weight + block * LANES, row + dim, dim)
-            add_row(row + dim, row, dim)
+            add_weighted(tiles + block * self.tile, weight + block * LANES, self.sums, self.dim)
+        sum_lanes(self.sums, row, self.dim)
 
     cdef double* equal_weights(self, Index count):
         """Weights that average the first `count` particles."""

@@ -4,7 +4,6 @@
 
 cdef enum:
     LANES = 8
-    HALF = 4
 
 ctypedef Py_ssize_t Index
 
@@ -73,27 +72,23 @@ cdef void copy_lanes(
             target[j * LANES + k] = new if chosen[k] != 0 else old
 
 
-cdef void weigh_lanes(
+cdef void add_weighted(
     const double* restrict tile,
     const double* restrict weight,
-    double* restrict row,
+    double* restrict total,
     Index dim,
 ) noexcept nogil:
-    """row = the weighted sum of a tile's points."""
     cdef Index j, k
-    cdef double pair[HALF]
     for j in range(dim):
-        for k in range(HALF):
-            pair[k] = (
-                weight[k] * tile[j * LANES + k]
-                + weight[k + HALF] * tile[j * LANES + k + HALF]
-            )
-        row[j] = (pair[0] + pair[2]) + (pair[1] + pair[3])
+        for k in range(LANES):
+            total[j * LANES + k] += weight[k] * tile[j * LANES + k]
 
 
-cdef inline void add_row(
-    const double* restrict row, double* restrict total, Index dim
-) noexcept nogil:
+cdef void sum_lanes(const double* restrict tile, double* restrict row, Index dim) noexcept nogil:
+    cdef const double* lane
     cdef Index j
     for j in range(dim):
-        total[j] += row[j]
+        lane = tile + j * LANES
+        row[j] = ((lane[0] + lane[4]) + (lane[2] + lane[6])) + (
+            (lane[1] + lane[5]) + (lane[3] + lane[7])
+        )

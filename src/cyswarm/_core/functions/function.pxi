@@ -124,7 +124,7 @@ cdef class Function:
             f[k] += extra[k]
 
     def __call__(self, points):
-        """The values of (n, dim) points."""
+        # The values of (n, dim) points.
         cdef cnp.ndarray rows = as_points(points, self.dim)
         cdef Index block, k, dim = self.dim, count = len(rows)
         cdef cnp.ndarray work = new_array(3 * scratch_tile(dim), cnp.NPY_FLOAT64)

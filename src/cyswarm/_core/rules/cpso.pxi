@@ -9,7 +9,7 @@ cdef class CPSORule(InertiaRule):
         InertiaRule.setup(self, settings)
         self.independent = False
         self.weight = self.flock.equal_weights(self.flock.capacity - 1)
-        self.centre = self.flock.storage.reals(None, 2 * self.flock.dim)
+        self.centre = self.flock.storage.reals(None, self.flock.dim)
         return 0
 
     cdef void settle(self) noexcept nogil:

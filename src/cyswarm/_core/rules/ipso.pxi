@@ -8,7 +8,7 @@ cdef class IPSORule(InertiaRule):
     cdef int setup(self, settings) except -1:
         cdef Flock flock = self.flock
         self.weight = flock.storage.reals(None, flock.blocks * LANES)
-        self.mean = flock.storage.reals(None, 2 * flock.dim)
+        self.mean = flock.storage.reals(None, flock.dim)
         self.attractor = flock.storage.reals("weighted_best", flock.tile)
         return InertiaRule.setup(self, settings)
 

@@ -24,7 +24,7 @@ cdef class QPSORule(Rule):
         self.independent = True
         self.beta = read_schedule(settings.beta)
         self.weight = self.flock.equal_weights(self.flock.capacity)
-        self.mean = self.flock.storage.reals("mean_best", 2 * self.flock.dim)
+        self.mean = self.flock.storage.reals("mean_best", self.flock.dim)
         return 0
 
     cdef void prepare(self) noexcept nogil:

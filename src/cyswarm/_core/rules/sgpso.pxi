@@ -25,8 +25,6 @@ cdef class SGPSORule(InertiaRule):
     cdef double* mean_inertia
     cdef int64_t* worst
     cdef double* average  # of all particles but the worst
-    # Each block's part of that average, summed right after its move while in the cache.
-    cdef double* parts
     cdef double* weight
 
     cdef int setup(self, settings) except -1:
@@ -39,7 +37,6 @@ cdef class SGPSORule(InertiaRule):
         self.mean_inertia = flock.storage.reals("mean_inertia", 1)
         self.worst = flock.storage.integers("worst", 1)
         self.average = flock.storage.reals("average", flock.dim)
-        self.parts = flock.storage.reals("average_parts", flock.blocks * flock.dim)
         self.weight = flock.equal_weights(flock.capacity - 1)
         self.weight[flock.capacity - 1] = self.weight[0]
         self.mean_inertia[0] = self.w.start
@@ -47,21 +44,9 @@ cdef class SGPSORule(InertiaRule):
             self.inertia[i] = self.w.start
         return 0
 
-    cdef inline void sum_part(self, Index block, const double* weight) noexcept nogil:
-        cdef Index dim = self.flock.dim
-        weigh_lanes(
-            self.flock.x + block * self.flock.tile, weight, self.parts + block * dim, dim
-        )
-
-    cdef void start(self) noexcept nogil:
-        cdef Index block
-        for block in range(self.flock.blocks):
-            self.sum_part(block, self.weight + block * LANES)
-
     cdef void prepare(self) noexcept nogil:
-        cdef Index i, block, worst = 0, successes = 0, dim = self.flock.dim
-        cdef double total = 0.0
-        cdef double weight[LANES]
+        cdef Index i, worst = 0, successes = 0
+        cdef double total = 0.0, share = self.weight[0]
         cdef Score poorest = self.flock.score[0]
         InertiaRule.prepare(self)
         for i in range(self.flock.capacity):
@@ -73,12 +58,9 @@ cdef class SGPSORule(InertiaRule):
             self.mean_inertia[0] = total / successes  # (7)
 
         self.worst[0] = worst
-        memcpy(weight, self.weight + worst // LANES * LANES, sizeof(weight))
-        weight[worst % LANES] = 0.0
-        self.sum_part(worst // LANES, weight)
-        memset(self.average, 0, dim * sizeof(double))
-        for block in range(self.flock.blocks):
-            add_row(self.parts + block * dim, self.average, dim)  # (8)
+        self.weight[worst] = 0.0
+        self.flock.weigh(self.flock.x, self.weight, self.average)  # (8)
+        self.weight[worst] = share
 
     cdef void draw_inertia(self, Index block) noexcept nogil:
         cdef Stream stream = self.flock.streams[block]
@@ -113,7 +95,6 @@ cdef class SGPSORule(InertiaRule):
             write_column(kept_velocity, column(self.v, worst, dim), dim)
             self.flock.place(worst, self.average)
             self.inertia[worst] = self.w.start
-        self.sum_part(block, self.weight + block * LANES)
 
 
 RULES["sgpso"] = SGPSORule

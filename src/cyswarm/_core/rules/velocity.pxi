@@ -12,9 +12,7 @@ cdef struct Reach:
 
 
 cdef inline void advance(double* x, double* v, double velocity, Reach reach) noexcept nogil:
-    # A resting particle's velocity decays to a subnormal number and stays there, which
-    # is slow. Adding and taking away 1e-290 turns it to 0.
-    velocity = clip((velocity + 1e-290) - 1e-290, -reach.speed, reach.speed)
+    velocity = clip(velocity, -reach.speed, reach.speed)
     v[0] = velocity
     x[0] = clip(x[0] + velocity, reach.low, reach.high)
 
@@ -79,8 +77,14 @@ cdef class VelocityRule(Rule):
         return 0
 
     cdef void prepare(self) noexcept nogil:
+        cdef Index i
         if self.topology is not None:
             self.topology.update()
+        # A resting particle's velocity decays to a subnormal number and stays there, which
+        # is slow. Adding and taking away 1e-250 turns it to 0 before that.
+        if self.flock.counters.iteration % 64 == 63:
+            for i in range(self.flock.blocks * self.flock.tile):
+                self.v[i] = (self.v[i] + 1e-250) - 1e-250
 
     cdef inline const double* own(self, Index block) noexcept nogil:
         return self.flock.own + block * self.flock.tile

@@ -1,0 +1,108 @@
+"""Equal work beside each peer: 40 particles, one thread, no early stop."""
+
+from functools import partial
+
+import minionpy
+import numpy as np
+import pygmo
+import pyswarm
+import pytest
+from scipy.optimize import differential_evolution
+
+import cyswarm
+
+DIM, PARTICLES, ITERATIONS = 30, 40, 2000
+POINTS = PARTICLES * (ITERATIONS + 1)
+BOUNDS = [(-5.0, 5.0)] * DIM
+
+ours = partial(
+    cyswarm.minimize, method="pso", n_particles=PARTICLES, maxiter=ITERATIONS, threads=1, rng=1
+)
+
+
+def pygmo_runs(problem, iterations=ITERATIONS):
+    def run(algorithm):
+        population = pygmo.population(problem, PARTICLES, seed=1)
+        pygmo.algorithm(algorithm(gen=iterations, neighb_type=1, seed=1)).evolve(population)
+
+    return {f"pygmo {a.__name__}": partial(run, a) for a in (pygmo.pso, pygmo.pso_gen)}
+
+
+def scipy_run(fun, **options):
+    start = np.random.default_rng(1).uniform(-5, 5, (PARTICLES, DIM))
+    result = differential_evolution(
+        fun, BOUNDS, maxiter=ITERATIONS, init=start, tol=0, atol=-1, polish=False, rng=1, **options
+    )
+    assert result.nit == ITERATIONS
+
+
+@pytest.mark.parametrize("method", ["pso", "sgpso"])
+def test_compiled_rastrigin(race, method):
+    problem = cyswarm.benchmarks.get("rastrigin", DIM)
+    box = [(-5.12, 5.12)] * DIM  # pygmo's
+    run = partial(ours, problem, box, method=method)
+    race(f"{method}, compiled Rastrigin", run, pygmo_runs(pygmo.rastrigin(DIM)), rounds=11)
+
+
+@pytest.mark.parametrize("dim", [2, 10, 100, 1000])
+@pytest.mark.parametrize("name", ["ackley", "griewank", "rastrigin", "rosenbrock", "schwefel_2_26"])
+def test_every_shared_function(race, name, dim):
+    theirs = pygmo.problem(getattr(pygmo, name.partition("_")[0])(dim))
+    iterations = min(ITERATIONS, 100_000 // dim)
+    box = np.transpose(theirs.get_bounds())
+    run = partial(ours, cyswarm.benchmarks.get(name, dim), box, maxiter=iterations)
+    race(f"pso, {name}, {dim}-D", run, pygmo_runs(theirs, iterations))
+
+
+def sphere(points):
+    points = np.asarray(points)
+    return np.einsum("ij,ij->i", points, points)
+
+
+def test_vectorized_sphere(race):
+    import pyswarms  # here, because importing it writes a file
+
+    def pyswarms_run():
+        options = {"w": 0.729, "c1": 1.49, "c2": 1.49}
+        box = tuple(np.transpose(BOUNDS))
+        swarm = pyswarms.single.GlobalBestPSO(PARTICLES, DIM, options, box, bh_strategy="nearest")
+        swarm.optimize(sphere, ITERATIONS + 1, verbose=False)
+
+    def minionpy_run():
+        options = {"population_size": PARTICLES, "x_tol": -1.0, "f_tol": -1.0}
+        result = minionpy.Minimizer(
+            sphere, BOUNDS, algo="PSO", maxevals=POINTS, seed=1, options=options
+        ).optimize()
+        assert abs(result.nfev - POINTS) <= PARTICLES
+
+    peers = {
+        "pyswarms": pyswarms_run,
+        "minionpy": minionpy_run,
+        "SciPy DE": lambda: scipy_run(lambda x: sphere(x.T), vectorized=True, updating="deferred"),
+    }
+    race("pso, vectorized NumPy sphere", partial(ours, sphere, BOUNDS, vectorized=True), peers)
+
+
+def dot(x):
+    return x.dot(x)
+
+
+def test_python_objective(race):
+    def pyswarm_run():
+        result = pyswarm.pso(
+            dot, bounds=BOUNDS, swarmsize=PARTICLES, maxiter=ITERATIONS, minstep=0, minfunc=0,
+            omega=0.729, phip=1.49, phig=1.49, seed=1,
+        )  # fmt: skip
+        assert result.nit == ITERATIONS
+
+    peers = {"pyswarm": pyswarm_run, "SciPy DE": lambda: scipy_run(dot, updating="deferred")}
+    race("pso, Python x.dot(x)", partial(ours, dot, BOUNDS), peers, rounds=3)
+
+
+def test_overhead_per_call(race):
+    def bare_loop(x=np.ones(DIM), fun=dot):  # noqa: B008
+        for _ in range(POINTS):
+            fun(x)
+
+    run = partial(ours, dot, BOUNDS)
+    race("pso, Python x.dot(x)", run, {"a bare loop": bare_loop}, rounds=11, as_cost=True)
