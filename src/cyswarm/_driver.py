@@ -9,7 +9,7 @@ from time import perf_counter
 from typing import TYPE_CHECKING, Any
 
 from ._core import core
-from ._evaluation import Evaluator, Forgiving, check_value, check_values
+from ._evaluation import CarriedStop, Evaluator, Forgiving, check_value, check_values
 from ._extras import require
 from ._machine import openmp_usable
 from ._result import Result
@@ -77,7 +77,10 @@ class Driver:
             if loop and engine.running:
                 governor.run(loop, 1 if self._callback else 2**40)
             else:
-                self._evaluate_batch()
+                try:
+                    self._evaluate_batch()
+                except CarriedStop as carried:
+                    raise carried.args[0] from None
             if self._callback and engine.iteration > before:
                 self._call_back(self._callback)
             if self._bar is not None:
@@ -90,9 +93,9 @@ class Driver:
     def _direct_loop(self) -> Loop | None:
         """A loop inside the core, if nothing has to happen between the points."""
         swarm, (fun, args, vectorized, constraints, _) = self._swarm, self._evaluator
-        if isinstance(fun, core.Native) and swarm._threads and self._workers == 1:
-            if swarm._threads > 1 and (constraints or not openmp_usable()):
-                self._workers = swarm._threads
+        needs_pool = isinstance(fun, core.Native) and (constraints or not openmp_usable())
+        if needs_pool and self._workers == 1:
+            self._workers = swarm._threads or 1
         if constraints or self._workers != 1 or self._positions is not None:
             return None
         if isinstance(fun, (core.Function, core.Native)):

@@ -30,6 +30,10 @@ class _Failure(Exception):
     """The user's code raised, and is allowed to."""
 
 
+class CarriedStop(Exception):
+    """Holds a StopIteration of the user's, which a map would take for its own end."""
+
+
 class Forgiving(NamedTuple):
     """Marks the exceptions of a user's function, to tell them from a wrong return type."""
 
@@ -87,5 +91,7 @@ def _fill(
     for group in [rows] if together and len(rows) else rows[:, None]:
         try:
             out[group] = compute(points[group])
+        except StopIteration as stop:
+            raise CarriedStop(stop) from None
         except _Failure as failure:
             failures += [str(failure)] * len(group)

@@ -33,6 +33,11 @@ cdef class Native:
         self.takes_data = data is not None
         self.data = <void*><size_t>(data or 0)
 
+    def __reduce__(self):
+        raise TypeError(
+            "a compiled fun cannot be sent to other processes; use threads= or a count of workers"
+        )
+
     cdef inline double evaluate(self, double* x, Index dim) noexcept nogil:
         if self.takes_data:
             return (<DataCall>self.address)(<int>dim, x, self.data)

@@ -3,19 +3,17 @@
 cdef void disturb_best(
     Input g,
     const float* restrict noise,
-    double factor,
+    Input spread,
     Input low,
     Input high,
     Output disturbed,
     Index dim,
 ) noexcept nogil:
-    cdef double spread
     cdef Index i, j, k
     for j in range(dim):
-        spread = factor * (high[j] - low[j])
         for k in range(LANES):
             i = j * LANES + k
-            disturbed[i] = clip(g[i] * (1.0 + spread * noise[i]), low[j], high[j])  # (9)
+            disturbed[i] = clip(g[i] * (1.0 + spread[j] * noise[i]), low[j], high[j])  # (9)
 
 
 cdef class SGPSORule(InertiaRule):
@@ -26,6 +24,7 @@ cdef class SGPSORule(InertiaRule):
     cdef int64_t* worst
     cdef double* average  # of all particles but the worst
     cdef double* weight
+    cdef double* spread  # lambda
 
     cdef int setup(self, settings) except -1:
         cdef Flock flock = self.flock
@@ -37,6 +36,7 @@ cdef class SGPSORule(InertiaRule):
         self.mean_inertia = flock.storage.reals("mean_inertia", 1)
         self.worst = flock.storage.integers("worst", 1)
         self.average = flock.storage.reals("average", flock.dim)
+        self.spread = flock.storage.reals("disturbance", flock.dim)
         self.weight = flock.equal_weights(flock.capacity - 1)
         self.weight[flock.capacity - 1] = self.weight[0]
         self.mean_inertia[0] = self.w.start
@@ -48,7 +48,10 @@ cdef class SGPSORule(InertiaRule):
         cdef Index i, worst = 0, successes = 0
         cdef double total = 0.0, share = self.weight[0]
         cdef Score poorest = self.flock.score[0]
+        cdef double factor = along(self.disturbance, at_most(2 * self.flock.gauges.progress, 1.0))
         InertiaRule.prepare(self)
+        for i in range(self.flock.dim):
+            self.spread[i] = factor * self.flock.width(i)  # (10)
         for i in range(self.flock.capacity):
             successes += self.flock.failures[i] == 0
             total += self.inertia[i] * (self.flock.failures[i] == 0)
@@ -79,13 +82,10 @@ cdef class SGPSORule(InertiaRule):
         cdef double* disturbed = scratch + scratch_tile(dim)
         cdef float* noise = <float*>(scratch + 2 * scratch_tile(dim))
         cdef double* kept_velocity = scratch + 3 * scratch_tile(dim)
-        cdef double factor = along(
-            self.disturbance, at_most(2 * self.flock.gauges.progress, 1.0)  # (10)
-        )
         self.draw_inertia(block)
         fill_normal(self.flock.streams + block, noise, dim)
         disturb_best(
-            self.guides(block, scratch), noise, factor, self.flock.low, self.flock.high,
+            self.guides(block, scratch), noise, self.spread, self.flock.low, self.flock.high,
             disturbed, dim,
         )
         if has_worst:

@@ -6,13 +6,14 @@
 
 cdef struct Reach:
     # One coordinate's limits.
-    double speed
+    double slowest
+    double fastest
     double low
     double high
 
 
 cdef inline void advance(double* x, double* v, double velocity, Reach reach) noexcept nogil:
-    velocity = clip(velocity, -reach.speed, reach.speed)
+    velocity = clip(velocity, reach.slowest, reach.fastest)
     v[0] = velocity
     x[0] = clip(x[0] + velocity, reach.low, reach.high)
 
@@ -59,14 +60,16 @@ cdef class VelocityRule(Rule):
 
     cdef int setup(self, settings) except -1:
         cdef Flock flock = self.flock
-        cdef double limit = given(settings.velocity_limit, INFINITY)
+        cdef double speed, limit = given(settings.velocity_limit, INFINITY)
         cdef Index j
         self.v = flock.tiles("velocity")
         self.boundary = <Boundary><int>BOUNDARIES.index(settings.boundary)
-        self.reaches = <Reach*>flock.storage.reals(None, 3 * flock.dim)
+        self.reaches = <Reach*>flock.storage.reals(None, 4 * flock.dim)
         for j in range(flock.dim):
+            speed = at_most(limit * flock.width(j), DBL_MAX / 4)
             self.reaches[j] = Reach(
-                at_most(limit * flock.width(j), DBL_MAX / 4),
+                -speed,
+                speed,
                 flock.low[j] if self.boundary == CLIP else -INFINITY,
                 flock.high[j] if self.boundary == CLIP else INFINITY,
             )

@@ -1,0 +1,37 @@
+import numpy as np
+
+import cyswarm
+
+METHODS = cyswarm.methods.names()
+BOX = [(-5.0, 5.0)] * 3
+
+
+def sphere(x):
+    return float(np.sum((x - 1.0) ** 2))
+
+
+class Recorder:
+    """An objective that keeps what it was given, and can raise at one call."""
+
+    def __init__(self, fun=sphere, fail_at=None, error=None):
+        self.fun, self.fail_at, self.error = fun, fail_at, error
+        self.points, self.values = [], []
+
+    def __call__(self, x):
+        if len(self.points) == self.fail_at:
+            self.fail_at = None
+            raise self.error
+        self.points.append(x.copy())
+        self.values.append(self.fun(x))
+        return self.values[-1]
+
+
+def drive(swarm, fun=sphere):
+    while not swarm.done:
+        swarm.tell([fun(x) for x in swarm.ask()])
+    return swarm.result
+
+
+def assert_same(a, b):
+    for name in ("x", "fun", "history", "nfev", "ntried", "nit", "status", "maxcv"):
+        np.testing.assert_array_equal(a[name], b[name], err_msg=name)

@@ -1,0 +1,139 @@
+import multiprocessing
+import os
+import shutil
+import time
+from pathlib import Path
+
+import numpy as np
+import pytest
+from helpers import BOX, METHODS, Recorder, assert_same, drive, sphere
+
+from cyswarm import Swarm, _archive, minimize
+from cyswarm.benchmarks import get
+
+SAMPLES = Path(__file__).parent / "samples" / "checkpoint-v1"
+
+
+@pytest.fixture
+def path(tmp_path):
+    return tmp_path / "run.npz"
+
+
+def above_plane(x):
+    return x.sum() + 2
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("extra", [{}, {"constraints": above_plane, "polish": True}])
+def test_resumes_without_repeating_a_point(path, method, extra):
+    options = {"method": method, "maxfev": 400, "n_particles": 12, "rng": 1, **extra}
+    unbroken = Recorder()
+    expected = minimize(unbroken, BOX, **options)
+    calls = []
+
+    def fun(x):
+        calls.append(None if len(calls) in (5, 131) else x)
+        if calls[-1] is None:
+            raise KeyboardInterrupt
+        return sphere(x)
+
+    for _ in range(2):
+        with pytest.raises(KeyboardInterrupt):
+            minimize(fun, BOX, checkpoint=path, **options)
+    for _ in range(2):  # the second finds the run finished
+        assert_same(minimize(fun, BOX, checkpoint=path, **options), expected)
+    np.testing.assert_array_equal([x for x in calls if x is not None], unbroken.points)
+
+
+def slow_sphere(x):
+    time.sleep(0.001)
+    return sphere(x)
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork and SIGKILL")
+@pytest.mark.filterwarnings("ignore:.*fork")
+def test_survives_fifty_kills(path):
+    options = {"method": "sgpso", "maxfev": 3000, "rng": 1}
+    saving = {"checkpoint": path, "checkpoint_interval": 0.002, **options}
+    minimize(sphere, BOX, maxiter=0, checkpoint=path.with_name("warm-up"))
+    for delay in np.random.default_rng(0).uniform(0.01, 0.06, 50):
+        child = multiprocessing.get_context("fork").Process(
+            target=minimize, args=(slow_sphere, BOX), kwargs=saving
+        )
+        child.start()
+        time.sleep(delay)
+        child.kill()
+        child.join()
+        assert child.exitcode == -9
+    assert 0 < Swarm.load(path).result.nfev < 3000
+    assert_same(minimize(sphere, BOX, checkpoint=path, **options), minimize(sphere, BOX, **options))
+
+
+def test_failed_write_keeps_the_last_checkpoint(path, monkeypatch):
+    swarm = Swarm(BOX, maxiter=5)
+    swarm.save(path)
+    before = path.read_bytes()
+    drive(swarm)
+
+    def full_disk(descriptor):
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr(os, "fsync", full_disk)
+    with pytest.raises(OSError, match="No space"):
+        swarm.save(path)
+    assert path.read_bytes() == before
+    assert list(path.parent.iterdir()) == [path]
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        ({"bounds": [(-5, 6)] * 3}, "bounds"),
+        ({"method": "ldiw"}, "method"),
+        ({"maxiter": 4}, r"maxiter \(3 in the file, 4 now\)"),
+        ({"rng": 2}, "rng"),
+        ({"args": (2.0,)}, "fun, args or constraints"),
+        ({"fun": lambda x, a: a - x[0]}, "fun, args or constraints"),
+        ({"constraints": lambda x: 99.0}, "fun, args or constraints"),
+    ],
+)
+def test_another_run_is_refused(path, change, words):
+    call = {"fun": lambda x, a: a + x[0], "bounds": BOX, "args": (1.0,), "method": "pso"}
+    call.update(constraints=above_plane, maxiter=3, rng=1, checkpoint=path)
+    minimize(**call)
+    before = path.read_bytes()
+    with pytest.raises(ValueError, match=f"run.npz.*{words}"):
+        minimize(**{**call, **change})
+    assert path.read_bytes() == before
+    with pytest.raises(ValueError, match="1 constraints"):
+        Swarm.load(path)
+
+
+def test_another_benchmark_is_refused(path):
+    minimize(get("sphere", 3), maxiter=3, checkpoint=path)
+    with pytest.raises(ValueError, match="another problem"):
+        minimize(get("rosenbrock", 3), get("sphere", 3).bounds, maxiter=3, checkpoint=path)
+
+
+def test_damaged_and_newer_files_are_refused(path):
+    Swarm(BOX).save(path)
+    good = path.read_bytes()
+    header, arrays = _archive.read(path, "checkpoint", 1)
+    spot = good.index(arrays["engine.position"].tobytes())
+    for bad in (b"", b"text", good[:-99], good[:spot] + bytes(8) + good[spot + 8 :]):
+        path.write_bytes(bad)
+        with pytest.raises(ValueError, match=r"run\.npz.*damaged"):
+            minimize(sphere, BOX, checkpoint=path)
+        assert path.read_bytes() == bad
+    _archive.write(path, "checkpoint", 99, header, arrays)
+    with pytest.raises(ValueError, match="newer format version 99"):
+        Swarm.load(path)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_released_format_still_resumes(path, method):
+    """Each sample is this run, saved between its fourth `ask` and `tell`."""
+    shutil.copy(SAMPLES / f"{method}.npz", path)
+    swarm = Swarm.load(path)
+    assert swarm.result.fun == sphere(swarm.result.x)
+    assert_same(drive(swarm), minimize(sphere, BOX, method=method, n_particles=8, maxiter=9, rng=1))

@@ -1,0 +1,39 @@
+"""The examples and the Python blocks of the docs run, and the examples get their answers."""
+
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+BLOCK = re.compile(r"^```python\n(.*?)^```", re.DOTALL | re.MULTILINE)
+PAGES = [p for p in [ROOT / "README.md", *ROOT.glob("docs/*.md")] if BLOCK.search(p.read_text("utf8"))]
+AT_BEST = {
+    "dask_cluster": (0, 0.05),
+    "fit_ode": (0, 0.004),
+    "numba_objective": (0, 0.01),
+    "pressure_vessel": (6059.71, 6100),
+    "tune_model": (0.97, 1),
+}
+
+
+def run(script, folder):
+    done = subprocess.run([sys.executable, script], cwd=folder, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+@pytest.mark.parametrize("script", sorted(ROOT.glob("examples/*.py")), ids=lambda p: p.stem)
+def test_example(script, tmp_path):
+    low, high = AT_BEST[script.stem]
+    assert low <= float(re.search(r"fun: (\S+)", run(script, tmp_path))[1]) <= high
+
+
+@pytest.mark.parametrize("page", sorted(PAGES), ids=lambda p: p.name)
+def test_page(page, tmp_path, monkeypatch):
+    monkeypatch.setenv("MPLBACKEND", "Agg")
+    script = tmp_path / "page.py"
+    script.write_text("\n".join(BLOCK.findall(page.read_text("utf8"))), "utf8")
+    run(script, tmp_path)
