@@ -90,7 +90,7 @@ def test_numba_objective(race):
     run = partial(minimize, bounds=BOUNDS, method="pso", maxiter=2000, rng=1)
     visited = np.concatenate(run(rastrigin, keep_positions=True).positions)
     evaluate(rastrigin.ctypes, visited[:1])
-    parts = {"its evaluations + the engine": lambda: (evaluate(rastrigin.ctypes, visited), run(free))}
+    parts = {"its calls + the engine": lambda: (evaluate(rastrigin.ctypes, visited), run(free))}
     race("pso, Numba Rastrigin", partial(run, rastrigin), parts, rounds=7, as_cost=True)
 
 

@@ -104,9 +104,8 @@ def any_method(draw):
         "topology": ["global", "ring", "von-neumann", "random"],
         "velocity_limit": [None, 0.1, 5.0],
     }
-    return type(method)(
-        **{name: draw(st.sampled_from(c)) for name, c in choices.items() if name in method._values()}
-    )
+    offered = [name for name in choices if name in method._values()]
+    return type(method)(**{name: draw(st.sampled_from(choices[name])) for name in offered})
 
 
 @pytest.mark.filterwarnings("ignore:sgpso cannot converge")

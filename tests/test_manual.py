@@ -9,7 +9,8 @@ import pytest
 
 ROOT = Path(__file__).parents[1]
 BLOCK = re.compile(r"^```python\n(.*?)^```", re.DOTALL | re.MULTILINE)
-PAGES = [p for p in [ROOT / "README.md", *ROOT.glob("docs/*.md")] if BLOCK.search(p.read_text("utf8"))]
+MANUAL = [ROOT / "README.md", *ROOT.glob("docs/*.md")]
+PAGES = [page for page in MANUAL if BLOCK.search(page.read_text("utf8"))]
 AT_BEST = {
     "dask_cluster": (0, 0.05),
     "fit_ode": (0, 0.004),

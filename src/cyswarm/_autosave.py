@@ -44,7 +44,8 @@ class Autosave:
             return True
         if self._swarm._setup.noise:
             return False
-        outcome = evaluator._replace(slack=-1.0 if math.isnan(value) else math.inf)(x[None])
+        slack = -1.0 if math.isnan(value) else math.inf  # call fun only if it was called there
+        outcome = evaluator._replace(slack=slack).evaluate(x[None])
         pairs = [] if math.isnan(value) else [(outcome.values[0], value)]
         if outcome.violations is not None:
             pairs.append((outcome.violations[0, 2], worst))

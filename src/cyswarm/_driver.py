@@ -120,7 +120,7 @@ class Driver:
         size = self._task_size(len(points), self._pool.size)
         starts = range(0, len(points), size)
         began = perf_counter()
-        outcomes: Any = self._pool.run(evaluator, [points[i : i + size] for i in starts])
+        outcomes = self._pool.run(evaluator.evaluate, [points[i : i + size] for i in starts])
         with closing(outcomes):
             for task, (values, violations, failures) in outcomes:
                 indices = waiting[starts[task] : starts[task] + size]

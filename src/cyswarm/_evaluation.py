@@ -34,10 +34,11 @@ class CarriedStop(Exception):
     """Holds a StopIteration of the user's, which a map would take for its own end."""
 
 
-class Forgiving(NamedTuple):
+class Forgiving:
     """Marks the exceptions of a user's function, to tell them from a wrong return type."""
 
-    fun: Callable[..., object]
+    def __init__(self, fun: Callable[..., object]) -> None:
+        self.fun = fun
 
     def __call__(self, *args: object) -> object:
         try:
@@ -61,7 +62,7 @@ class Evaluator(NamedTuple):
     constraints: Constraints | None
     slack: float = 0.0
 
-    def __call__(self, points: Floats) -> Outcome:
+    def evaluate(self, points: Floats) -> Outcome:
         failures: list[str] = []
         values = np.full(len(points), np.nan)
         violations, wanted = None, np.arange(len(points))

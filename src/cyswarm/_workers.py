@@ -1,6 +1,6 @@
 """Who does the evaluations: this thread, a pool, an executor, a map or a Dask client."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import Executor, ThreadPoolExecutor, as_completed
 from contextlib import contextmanager
 from numbers import Real
@@ -20,7 +20,7 @@ class Pool(NamedTuple):
 
     def run(
         self, task: Callable[[Item], Done], items: Iterable[Item]
-    ) -> Iterator[tuple[int, Done]]:
+    ) -> Generator[tuple[int, Done], None, None]:
         """(index, result) as they finish. After an error, those that are done come first."""
         if not isinstance(self.runner, Executor):
             listed = list(items)

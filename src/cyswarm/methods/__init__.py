@@ -47,7 +47,7 @@ __all__ = [
     "resolve",
 ]
 
-_BY_NAME = {"auto": PSO, **dict(sorted(REGISTRY.items()))}
+_BY_NAME: dict[str, type[Method]] = {"auto": PSO, **dict(sorted(REGISTRY.items()))}
 
 
 def names() -> list[str]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import FrozenInstanceError, dataclass, field, fields
+from dataclasses import Field, FrozenInstanceError, dataclass, field, fields
 from functools import partial
 from typing import TYPE_CHECKING, Any, ClassVar, TypeAlias, dataclass_transform
 
@@ -45,7 +45,6 @@ share = partial(_checks.number, low=0, high=1)
 
 
 @dataclass_transform(kw_only_default=True, frozen_default=True, field_specifiers=(setting,))
-@dataclass(init=False, repr=False, eq=False)
 class Method:
     """A method's settings: frozen, checked keyword arguments.
 
@@ -53,13 +52,14 @@ class Method:
     each class would take most of the package's import time.
     """
 
+    __dataclass_fields__: ClassVar[dict[str, Field[Any]]]
     name: ClassVar[str]
     citation: ClassVar[str]
     _rule: ClassVar[str]  # its key in the core's RULES
     _least_particles: ClassVar[int] = 2
 
     def __init_subclass__(cls) -> None:
-        dataclass(cls, init=False, repr=False, eq=False, kw_only=True)  # type: ignore[call-overload]
+        dataclass(cls, init=False, repr=False, eq=False, kw_only=True)
         if "name" in vars(cls):
             REGISTRY.setdefault(cls.name, cls)
 
