@@ -52,13 +52,13 @@ class BuildExtensions(build_ext):
 
     def build_extensions(self) -> None:
         msvc = self.compiler.compiler_type == "msvc"
-        # No contraction and no fast-math: both builds must give the same bits.
+        # No contraction and no fast-math: the bits must not depend on the compiler.
         flags = ["/O2", "/fp:precise"] if msvc else self.unix_flags()
         openmp = self.openmp_flags(msvc)
         for module in self.extensions:
             module.extra_compile_args = list(flags)
             if module.name.endswith("_avx2"):
-                module.extra_compile_args.append("/arch:AVX2" if msvc else "-mavx2")
+                module.extra_compile_args += ["/arch:AVX2"] if msvc else ["-mavx2", "-mfma"]
             if not module.name.endswith("_cpu"):
                 module.extra_compile_args += openmp
                 module.extra_link_args = [] if msvc else openmp

@@ -18,6 +18,8 @@ cdef extern from "portable.h" nogil:
     int thread_number "cyswarm_thread_number" ()
     double clock "cyswarm_clock" ()
     double nearest "cyswarm_nearest" (double)
+    double mad "cyswarm_mad" (double, double, double)
+    float madf "cyswarm_madf" (float, float, float)
     float sqrtf(float)
 
 OPENMP = CYSWARM_OPENMP

@@ -1,5 +1,5 @@
 # Elementary functions without calls or branches, so that loops over them vectorize
-# and give the same bits everywhere. The coefficients are Chebyshev fits.
+# and do not depend on the system's libm. The coefficients are Chebyshev fits.
 
 cdef inline double at_most(double x, double high) noexcept nogil:
     return x if x < high else high
@@ -22,14 +22,17 @@ cdef inline double sin_pi_reduced(double r) noexcept nogil:
     """sin(pi r) for |r| <= 1/2, to 4e-16."""
     cdef double u = r * r
     cdef double uu = u * u
-    return r * (
-        (3.1415926535897927 - 5.1677127800497855 * u)
-        + uu * (2.5501640398618677 - 0.599264528825224 * u)
-        + (uu * uu) * (
-            (0.08214587881631043 - 0.0073703643265304155 * u)
-            + uu * (0.0004659870158043378 - 2.113362735205297e-05 * u)
-        )
+    cdef double low = mad(
+        uu,
+        mad(u, -0.599264528825224, 2.5501640398618677),
+        mad(u, -5.1677127800497855, 3.1415926535897927),
     )
+    cdef double high = mad(
+        uu,
+        mad(u, -2.113362735205297e-05, 0.0004659870158043378),
+        mad(u, -0.0073703643265304155, 0.08214587881631043),
+    )
+    return r * mad(uu * uu, high, low)
 
 
 cdef inline double sin_pi_squared(double x) noexcept nogil:
@@ -78,36 +81,35 @@ cdef inline double exp_negative(double x) noexcept nogil:
 cdef inline float minus_two_log(float x) noexcept nogil:
     """-2 ln(x) for a positive normal x, in float32."""
     cdef int32_t bits, exponent
-    cdef float t, tt
+    cdef float t, tt, low, high
     memcpy(&bits, &x, 4)
     exponent = (bits - 0x3F3504F3) >> 23  # x = 2**exponent * (1 + t), 1 + t near 1
     bits -= exponent * 0x800000
     memcpy(&t, &bits, 4)
     t -= <float>1.0
     tt = t * t
-    return <float>exponent * <float>-1.3862943611198906 + t * (
-        (<float>-1.9999999362361198 + <float>1.0000075011257945 * t)
-        + tt * (<float>-0.666692120469046 + <float>0.4993781391790534 * t)
-        + (tt * tt) * (
-            (<float>-0.39826695764747655 + <float>0.3455641213285335 * t)
-            + tt * (<float>-0.3225249581197421 + <float>0.19790701473813027 * t)
-        )
+    low = madf(
+        tt,
+        madf(t, 0.4993781391790534, -0.666692120469046),
+        madf(t, 1.0000075011257945, -1.9999999362361198),
     )
+    high = madf(
+        tt,
+        madf(t, 0.19790701473813027, -0.3225249581197421),
+        madf(t, 0.3455641213285335, -0.39826695764747655),
+    )
+    return madf(t, madf(tt * tt, high, low), <float>exponent * <float>-1.3862943611198906)
 
 
 cdef inline float sin_pi_single(float r) noexcept nogil:
     """sin(pi r) for |r| <= 1/2, in float32."""
     cdef float u = r * r
-    return r * (<float>3.1415926400772034 + u * (<float>-5.167710076668315 + u * (
-        <float>2.550077386528912
-        + u * (<float>-0.5982904112834275 + u * <float>0.07765591227601387)
-    )))
+    cdef float high = madf(u, madf(u, 0.07765591227601387, -0.5982904112834275), 2.550077386528912)
+    return r * madf(u, madf(u, high, -5.167710076668315), 3.1415926400772034)
 
 
 cdef inline float cos_pi_single(float r) noexcept nogil:
     """cos(pi r) for |r| <= 1/2, in float32."""
     cdef float u = r * r
-    return <float>0.9999999530275123 + u * (<float>-4.934792802489459 + u * (
-        <float>4.058410790762598
-        + u * (<float>-1.331872972787485 + u * <float>0.21968242357537815)
-    ))
+    cdef float high = madf(u, madf(u, 0.21968242357537815, -1.331872972787485), 4.058410790762598)
+    return madf(u, madf(u, high, -4.934792802489459), 0.9999999530275123)

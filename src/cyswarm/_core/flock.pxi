@@ -223,11 +223,8 @@ cdef class Flock:
         """row = the weighted sum of all particles' points."""
         cdef Index block
         memset(self.sums, 0, self.tile * sizeof(double))
-        for block in range(0, self.blocks, 5):
-            add_weighted(
-                tiles + block * self.tile, weight + block * LANES, self.sums,
-                min(5, self.blocks - block), self.dim,
-            )
+        for block in range(self.blocks):
+            add_weighted(tiles + block * self.tile, weight + block * LANES, self.sums, self.dim)
         sum_lanes(self.sums, row, self.dim)
 
     cdef double* equal_weights(self, Index count):

@@ -42,20 +42,32 @@ static inline double cyswarm_nearest(double x) {
 #endif
 }
 
+/* a * b + c. Only the AVX2 build rounds it once; the compiler fuses nothing by itself. */
+#ifdef __AVX2__
+#define cyswarm_mad(a, b, c) fma(a, b, c)
+#define cyswarm_madf(a, b, c) fmaf(a, b, c)
+#else
+#define cyswarm_mad(a, b, c) ((double)(a) * (double)(b) + (double)(c))
+#define cyswarm_madf(a, b, c) ((float)(a) * (float)(b) + (float)(c))
+#endif
+
+/* AVX2 with FMA. */
 #if defined(_MSC_VER) && defined(_M_X64)
 #include <intrin.h>
 static inline int cyswarm_has_avx2(void) {
     int registers[4];
-    const int saves_avx = (1 << 27) | (1 << 28);
+    const int needed = (1 << 12) | (1 << 27) | (1 << 28); /* FMA, XSAVE, AVX */
     __cpuid(registers, 0);
     if (registers[0] < 7) return 0;
     __cpuid(registers, 1);
-    if ((registers[2] & saves_avx) != saves_avx || (_xgetbv(0) & 6) != 6) return 0;
+    if ((registers[2] & needed) != needed || (_xgetbv(0) & 6) != 6) return 0;
     __cpuidex(registers, 7, 0);
     return (registers[1] >> 5) & 1;
 }
 #elif defined(__x86_64__)
-static inline int cyswarm_has_avx2(void) { return __builtin_cpu_supports("avx2"); }
+static inline int cyswarm_has_avx2(void) {
+    return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
+}
 #else
 static inline int cyswarm_has_avx2(void) { return 0; }
 #endif

@@ -73,23 +73,12 @@ cdef void copy_lanes(
 
 
 cdef void add_weighted(
-    const double* restrict tiles,
-    const double* restrict weight,
-    double* restrict total,
-    Index blocks,
-    Index dim,
+    const double* restrict tile, const double* restrict weight, double* restrict total, Index dim
 ) noexcept nogil:
-    """Add a few weighted tiles to `total`, with each row's sums in registers."""
-    cdef double row[LANES]
-    cdef Index block, j, k
+    cdef Index j, k
     for j in range(dim):
         for k in range(LANES):
-            row[k] = total[j * LANES + k]
-        for block in range(blocks):
-            for k in range(LANES):
-                row[k] += weight[block * LANES + k] * tiles[(block * dim + j) * LANES + k]
-        for k in range(LANES):
-            total[j * LANES + k] = row[k]
+            total[j * LANES + k] = mad(weight[k], tile[j * LANES + k], total[j * LANES + k])
 
 
 cdef void sum_lanes(const double* restrict tile, double* restrict row, Index dim) noexcept nogil:

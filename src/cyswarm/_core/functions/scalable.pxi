@@ -37,7 +37,7 @@ cdef void rosenbrock(Input z, Index dim, Input table, Output f) noexcept nogil:
 
 
 cdef inline double rastrigin_term(double x) noexcept nogil:
-    return x * x + 20.0 * sin_pi_squared(x)  # 10 - 10 cos(2 pi x)
+    return mad(20.0, sin_pi_squared(x), x * x)  # 10 - 10 cos(2 pi x)
 
 
 cdef void rastrigin(Input z, Index dim, Input table, Output f) noexcept nogil:

@@ -13,7 +13,7 @@ cdef void disturb_best(
     for j in range(dim):
         for k in range(LANES):
             i = j * LANES + k
-            disturbed[i] = clip(g[i] * (1.0 + spread[j] * noise[i]), low[j], high[j])  # (9)
+            disturbed[i] = clip(g[i] * mad(spread[j], noise[i], 1.0), low[j], high[j])  # (9)
 
 
 cdef class SGPSORule(InertiaRule):

@@ -32,15 +32,15 @@ cdef void velocity_kernel(
 ) noexcept nogil:
     cdef Stream stream = source[0]
     cdef Reach reach
-    cdef double cognitive, social
+    cdef double velocity
     cdef Index i, j, k
     for j in range(dim):
         reach = reaches[j]
         for k in range(LANES):
             i = j * LANES + k
-            cognitive = uniform_up_to(&stream, k, c1) * (p[i] - x[i])
-            social = uniform_up_to(&stream, k, c2) * (g[i] - x[i])
-            advance(x + i, v + i, w[k] * v[i] + cognitive + social, reach)
+            velocity = mad(uniform_up_to(&stream, k, c1), p[i] - x[i], w[k] * v[i])
+            velocity = mad(uniform_up_to(&stream, k, c2), g[i] - x[i], velocity)
+            advance(x + i, v + i, velocity, reach)
     source[0] = stream
 
 
