@@ -18,9 +18,12 @@ from ._threads import Governor, Loop
 from ._types import Floats
 
 if TYPE_CHECKING:
+    from threading import Event
+
     from ._autosave import Autosave
     from ._workers import Pool
 
+_BAR = "{l_bar}{bar}| {elapsed}<{remaining}{postfix}"
 _TASK_SECONDS = 0.05  # long enough to hide a task's overhead, short enough to lose
 
 
@@ -42,11 +45,12 @@ class Driver:
         self._bar: Any = None
         self._point_seconds = math.inf
 
-    def run(self) -> Result:
+    def run(self, abandon: Event | None) -> Result:
+        """`abandon` lets another thread end the run, which Ctrl-C cannot."""
         swarm = self._swarm
         try:
             with ExitStack() as self._resources:
-                self._iterate()
+                self._iterate(abandon)
         except BaseException as error:
             result = self._with_positions(swarm._report("interrupted"))
             object.__setattr__(error, "result", result)  # also on a frozen exception
@@ -62,7 +66,7 @@ class Driver:
         result.positions = self._positions
         return result
 
-    def _iterate(self) -> None:
+    def _iterate(self, abandon: Event | None) -> None:
         swarm, engine, setup = self._swarm, self._swarm._engine, self._swarm._setup
         loop = self._direct_loop()
         threads = swarm._threads
@@ -72,7 +76,7 @@ class Driver:
         if self._progress:
             bar = require("tqdm.auto", "progress").tqdm(total=1.0, bar_format=_BAR)
             self._bar = self._resources.enter_context(bar)
-        while not swarm.done:
+        while not (swarm.done or (abandon and abandon.is_set())):
             before = engine.iteration
             if loop and engine.running:
                 governor.run(loop, 1 if self._callback else 2**40)
@@ -161,6 +165,3 @@ class Driver:
         share = max((spent / budget for budget, spent in used if budget), default=0.0)
         self._bar.set_postfix_str(f"best {value:.6g}, {tried} points", refresh=False)
         self._bar.update((min(max(share, 0), 1) if engine.running else 1) - self._bar.n)
-
-
-_BAR = "{l_bar}{bar}| {elapsed}<{remaining}{postfix}"

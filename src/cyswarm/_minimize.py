@@ -16,6 +16,8 @@ from ._types import PathLike, Seed
 from .methods import Method
 
 if TYPE_CHECKING:
+    from threading import Event
+
     from numpy.typing import ArrayLike
 
 
@@ -52,6 +54,7 @@ def minimize(
     keep_positions: bool = False,
     _maximize: bool = False,
     _log_evaluations: bool = False,
+    _abandon: Event | None = None,
 ) -> Result:
     """Find the least value of `fun(x, *args)` inside `bounds`.
 
@@ -147,7 +150,8 @@ def minimize(
         # A function pointer has nothing to hash, so it is checked by its value each time.
         problem = id(fun) if isinstance(objective, core.Native) else objective
         autosave = Autosave(swarm, evaluator, problem, checkpoint, interval)
-    return Driver(swarm, evaluator, workers, callback, progress, keep_positions, autosave).run()
+    driver = Driver(swarm, evaluator, workers, callback, progress, keep_positions, autosave)
+    return driver.run(_abandon)
 
 
 def maximize(fun: Any, bounds: Any = None, args: Any = (), **options: Any) -> Result:

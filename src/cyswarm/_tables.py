@@ -1,0 +1,55 @@
+"""Rows of text and numbers as a plain table, CSV, Markdown or LaTeX. The first row is the head."""
+
+import csv
+import io
+import re
+from collections.abc import Sequence
+
+Rows = Sequence[Sequence[str | float]]
+
+_LATEX = {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "[": "{[}",
+    "*": "{*}",
+    **{sign: "\\" + sign for sign in "&%$#_{}"},
+}
+
+
+def _texts(rows: Rows) -> list[list[str]]:
+    return [
+        [" ".join(cell.splitlines()) if isinstance(cell, str) else f"{cell:.5g}" for cell in row]
+        for row in rows
+    ]
+
+
+def plain(rows: Rows) -> str:
+    texts = _texts(rows)
+    widths = [max(map(len, column)) for column in zip(*texts, strict=True)]
+    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in texts)
+
+
+def as_csv(rows: Rows) -> str:
+    """A name that a spreadsheet would run as a formula gets a leading apostrophe."""
+    text = io.StringIO()
+    csv.writer(text, quoting=csv.QUOTE_NONNUMERIC, lineterminator="\n").writerows(
+        [f"'{c}" if isinstance(c, str) and re.match(r"\s*[=+\-@]", c) else c for c in row]
+        for row in rows
+    )
+    return text.getvalue()
+
+
+def markdown(rows: Rows) -> str:
+    head, *body = [[re.sub(r"([\\|*_`<>\[\]$~&])", r"\\\1", c) for c in r] for r in _texts(rows)]
+    return "".join(f"| {' | '.join(row)} |\n" for row in [head, ["---"] * len(head), *body])
+
+
+def latex(rows: Rows) -> str:
+    escapes = str.maketrans(_LATEX)
+    head, *body = [" & ".join(c.translate(escapes) for c in row) + r" \\" for row in _texts(rows)]
+    lines = [rf"\begin{{tabular}}{{{'l' * len(rows[0])}}}", head, r"\hline", *body]
+    return "\n".join([*lines, r"\end{tabular}", ""])

@@ -1,0 +1,110 @@
+"""Pictures of studies and swarms, on Matplotlib (extra `plot`)."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ._extras import require
+from ._result import Result
+from ._space import read_space
+from ._types import Floats
+from .study import Study
+
+if TYPE_CHECKING:
+    from matplotlib.animation import FuncAnimation
+    from matplotlib.axes import Axes
+
+__all__ = ["animate", "convergence", "distribution", "swarm"]
+
+
+def _axes(ax: Axes | None) -> Axes:
+    return ax or require("matplotlib.pyplot", "plot").subplots(layout="constrained")[1]
+
+
+def _text(name: str) -> str:
+    return name.replace("$", r"\$")
+
+
+def _error_axis(ax: Axes, study: Study, index: int, values: Floats) -> Floats:
+    """Label the axes and return the errors. On a log scale, 0 is drawn at the least other."""
+    errors = values - study.optima[index]
+    errors[~np.isfinite(errors)] = np.nan
+    ax.set(title=_text(study.problems[index]), ylabel="error" if study.optima[index] else "value")
+    if (errors < -1e-9).any() or not (errors > 0).any():
+        return np.asarray(errors)
+    ax.set_yscale("log")
+    return np.asarray(np.maximum(errors, errors[errors > 0].min()))
+
+
+def convergence(study: Study, problem: str | None = None, ax: Axes | None = None) -> Axes:
+    """Each method's mean error, with a band from the 10th to the 90th percentile of its runs."""
+    counts, values = study.curves(problem)
+    ax = _axes(ax)
+    lines = []
+    for runs in _error_axis(ax, study, study._problem_index(problem), values):
+        lines += ax.plot(counts, runs.mean(axis=0))
+        low, high = np.percentile(runs, [10, 90], axis=0)
+        ax.fill_between(counts, low, high, color=lines[-1].get_color(), alpha=0.2, linewidth=0)
+    ax.set_xlabel("evaluations")
+    ax.legend(lines, [_text(name) for name in study.methods])
+    return ax
+
+
+def distribution(study: Study, problem: str | None = None, ax: Axes | None = None) -> Axes:
+    """A box of each method's final errors."""
+    index, ax = study._problem_index(problem), _axes(ax)
+    errors = _error_axis(ax, study, index, study.values[:, index])
+    ax.boxplot([runs[~np.isnan(runs)] for runs in errors])
+    ax.set_xticks(range(1, len(errors) + 1), [_text(name) for name in study.methods])
+    return ax
+
+
+def _batches(result: Result) -> list[Floats]:
+    if not result.positions:
+        raise ValueError("result has no positions; run minimize with keep_positions=True")
+    if len(result.x) != 2:
+        raise ValueError(f"a swarm can be drawn in 2 dimensions, and result has {len(result.x)}")
+    return result.positions
+
+
+def swarm(
+    result: Result,
+    fun: Callable[[Floats], float],
+    bounds: Any = None,
+    batch: int = -1,
+    ax: Axes | None = None,
+) -> Axes:
+    """One batch of `result.positions` over contours of `fun`, which is called 6,400 times."""
+    points = _batches(result)[batch]
+    box = getattr(fun, "bounds", None) if bounds is None else bounds
+    space, _ = read_space(box, None, None, result.x)
+    xs, ys = np.linspace(space.low, space.high, 80).T
+    heights = np.ma.masked_invalid([[fun(np.array([x, y])) for x in xs] for y in ys])
+    levels = np.unique(np.quantile(heights.compressed(), np.linspace(0, 1, 13)))
+    ax = _axes(ax)
+    ax.contour(xs, ys, heights, levels=levels, colors="0.7", linewidths=0.7, linestyles="solid")
+    ax.scatter(result.x[0], result.x[1], marker="*", s=160, color="C3", zorder=4, label="best")
+    ax.scatter(points[:, 0], points[:, 1], s=16, color="C0", zorder=3, label="particles")
+    ax.set(xlabel="x[0]", ylabel="x[1]")
+    ax.legend(loc="upper right")
+    return ax
+
+
+def animate(
+    result: Result, fun: Callable[[Floats], float], bounds: Any = None, ax: Axes | None = None
+) -> FuncAnimation:
+    """`swarm`, with a frame for each batch."""
+    batches, axes = _batches(result), swarm(result, fun, bounds, 0, ax)
+    particles = axes.collections[-1]
+
+    def show(batch: int) -> None:
+        particles.set_offsets(batches[batch])
+        axes.set_title(f"batch {batch}")
+
+    animation: FuncAnimation = require("matplotlib.animation", "plot").FuncAnimation(
+        axes.figure, show, frames=len(batches), interval=100
+    )
+    return animation

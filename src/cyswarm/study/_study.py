@@ -1,0 +1,144 @@
+"""The results of `compare`."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .. import _archive, _checks, _tables
+from .._types import Floats, Key, PathLike
+from . import _statistics
+
+KIND, VERSION = "study", 1
+_ARRAYS = ("values", "evaluations", "finished", "optima", "precisions", "traces")
+
+
+@dataclass(repr=False, eq=False)
+class Study:
+    """Arrays are (methods, problems, runs), and their summaries (methods, problems)."""
+
+    methods: tuple[str, ...]
+    problems: tuple[str, ...]
+    values: Floats
+    """Final values; NaN for a run that is unfinished or found nothing feasible."""
+    evaluations: Floats
+    """Points tried up to the iteration that reached the precision; NaN if none did."""
+    finished: np.ndarray[Any, np.dtype[np.bool_]]
+    optima: Floats
+    """Each problem's least value; 0 where it is not known."""
+    precisions: Floats
+    traces: Floats
+    """Per run, two rows: points tried and the best value, at up to 200 iterations."""
+    key: Key
+    settings: dict[str, str]
+    """What a resumed study must have in common with this one."""
+
+    @property
+    def errors(self) -> Floats:
+        return self.values - self.optima[:, None]
+
+    @property
+    def mean(self) -> Floats:
+        with np.errstate(all="ignore"):
+            return np.asarray(self.values.mean(axis=2))
+
+    @property
+    def std(self) -> Floats:
+        """The sample deviation; 0 for one run."""
+        with np.errstate(all="ignore"):
+            return np.asarray(self.values.std(axis=2, ddof=min(1, self.values.shape[2] - 1)))
+
+    @property
+    def median(self) -> Floats:
+        return np.asarray(np.median(_statistics.nan_last(self.values), axis=2))
+
+    @property
+    def best(self) -> Floats:
+        return np.asarray(np.fmin.reduce(self.values, axis=2))
+
+    @property
+    def success_rate(self) -> Floats:
+        return np.asarray(np.isfinite(self.evaluations).mean(axis=2))
+
+    @property
+    def mean_evaluations(self) -> Floats:
+        """Over the runs that reached the precision."""
+        with np.errstate(invalid="ignore"):
+            reached = np.isfinite(self.evaluations).sum(axis=2)
+            return np.asarray(np.nansum(self.evaluations, axis=2) / reached)
+
+    def _problem_index(self, problem: str | None) -> int:
+        if problem is None and len(self.problems) == 1:
+            return 0
+        return self.problems.index(_checks.choice("problem", problem, self.problems))
+
+    def curves(self, problem: str | None = None) -> tuple[Floats, Floats]:
+        """Counts of points tried, and the best value by then as (methods, runs, counts)."""
+        traces = self.traces[:, self._problem_index(problem)]
+        counts = np.unique(np.nan_to_num(traces[:, :, 0], nan=1))
+        counts = counts[np.unique(np.linspace(0, len(counts) - 1, traces.shape[-1]).astype(int))]
+        values = np.empty((*traces.shape[:2], len(counts)))
+        for run in np.ndindex(traces.shape[:2]):
+            tried, best = traces[run]
+            values[run] = np.append(np.nan, best)[np.searchsorted(tried, counts, side="right")]
+        return counts, values
+
+    def mean_curves(self, problem: str | None = None) -> tuple[Floats, Floats]:
+        """Counts of points tried, and the mean best value as (methods, counts)."""
+        counts, values = self.curves(problem)
+        return counts, values.mean(axis=1)
+
+    def rank_sum(self, baseline: str | None = None) -> _statistics.RankSum:
+        """The rank-sum test of each method against one, by default the first."""
+        name = _checks.choice("baseline", baseline or self.methods[0], self.methods)
+        return _statistics.rank_sum(self.values, self.methods.index(name), name)
+
+    def friedman(self) -> _statistics.Friedman:
+        return _statistics.friedman(self.mean)
+
+    def _rows(self) -> _tables.Rows:
+        columns = [self.mean, self.std, self.median, self.best]
+        columns += [self.success_rate, self.mean_evaluations]
+        rows: list[list[str | float]] = [
+            ["problem", "method", "mean", "std", "median", "best", "success", "evaluations"]
+        ]
+        for p, problem in enumerate(self.problems):
+            for m, method in enumerate(self.methods):
+                rows.append([problem, method, *(float(column[m, p]) for column in columns)])
+        return rows
+
+    def __repr__(self) -> str:
+        return _tables.plain(self._rows())
+
+    def to_csv(self, path: PathLike | None = None) -> str:
+        return _emit(_tables.as_csv(self._rows()), path)
+
+    def to_markdown(self, path: PathLike | None = None) -> str:
+        return _emit(_tables.markdown(self._rows()), path)
+
+    def to_latex(self, path: PathLike | None = None) -> str:
+        return _emit(_tables.latex(self._rows()), path)
+
+    def save(self, path: PathLike) -> None:
+        header = {name: getattr(self, name) for name in ("methods", "problems", "key", "settings")}
+        _archive.write(path, KIND, VERSION, header, {name: getattr(self, name) for name in _ARRAYS})
+
+    @classmethod
+    def load(cls, path: PathLike) -> Study:
+        header, arrays = _archive.read(path, KIND, VERSION)
+        return cls(
+            methods=tuple(header["methods"]),
+            problems=tuple(header["problems"]),
+            key=tuple(header["key"]),
+            settings=header["settings"],
+            **arrays,
+        )
+
+
+def _emit(text: str, path: PathLike | None) -> str:
+    if path is not None:
+        Path(path).write_text(text, encoding="utf-8")
+    return text
