@@ -66,7 +66,9 @@ class BuildExtensions(build_ext):
 
     def unix_flags(self) -> list[str]:
         flags = ["-O3", "-g0", "-fno-math-errno", "-fno-trapping-math", "-ffp-contract=off"]
-        flags += ["-fno-wrapv", "-UNDEBUG" if CHECKED else "-DNDEBUG"]
+        flags.append("-fno-wrapv")
+        if CHECKED:
+            flags += ["-UNDEBUG", "-fsanitize=bounds", "-fsanitize-undefined-trap-on-error"]
         # GCC would unroll a loop over eight lanes before its vectorizer has seen it, and
         # would leave the vectors of one row in sequence where interleaving hides latency.
         gcc = ["--param=max-completely-peel-times=4", "-fschedule-insns", "-fsched-pressure"]

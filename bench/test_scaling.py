@@ -111,3 +111,10 @@ def test_import(report):
     code = "import numpy, time; t = time.time(); import cyswarm; print(time.time() - t)"
     times = [float(subprocess.check_output([sys.executable, "-c", code])) for _ in range(7)]
     report("import cyswarm, beyond NumPy", f"{1e3 * median(times):.0f} ms")
+
+
+def test_study_threads(race):
+    problems = cyswarm.benchmarks.suite("zou", 30)
+    run = partial(cyswarm.compare, ["sgpso", "ldiw"], problems, runs=2, maxiter=2000, rng=0)
+    peers = {"one": partial(run, threads=1)}
+    race("a study, two threads", partial(run, threads=2), peers, rounds=3)

@@ -92,6 +92,16 @@ def test_polish_with_constraints_and_integers():
     assert r.maxcv == 0
 
 
+def test_a_failing_constraint_can_be_skipped_while_polishing():
+    def fragile(x):
+        return 1.0 if x[0] < 0.9 else 1 / 0
+
+    r = minimize(sphere, BOX, constraints=fragile, on_error="skip", polish=True, maxiter=30, rng=1)
+    assert r.success
+    assert r.nfail > 0
+    assert r.x[0] == pytest.approx(0.85, abs=0.05)
+
+
 def on_plane(x):
     return x[0] - x[-1]
 

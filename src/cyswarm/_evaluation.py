@@ -26,7 +26,7 @@ def check_values(values: object, count: int, what: str = "the result of fun") ->
     return array.reshape(count)
 
 
-class _Failure(Exception):
+class Failure(Exception):
     """The user's code raised, and is allowed to."""
 
 
@@ -44,7 +44,7 @@ class Forgiving:
         try:
             return self.fun(*args)
         except Exception as error:
-            raise _Failure(f"{type(error).__name__}: {error}") from error
+            raise Failure(f"{type(error).__name__}: {error}") from error
 
 
 class Outcome(NamedTuple):
@@ -94,5 +94,5 @@ def _fill(
             out[group] = compute(points[group])
         except StopIteration as stop:
             raise CarriedStop(stop) from None
-        except _Failure as failure:
+        except Failure as failure:
             failures += [str(failure)] * len(group)

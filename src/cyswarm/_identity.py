@@ -4,11 +4,14 @@ import hashlib
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
-from types import CodeType, FunctionType, MethodType
+from itertools import islice
+from types import CodeType, FunctionType, MethodType, ModuleType
 
 import numpy as np
 
 from ._core import core
+
+_MOST_WORDS = 300_000  # an object can refer to most of a program
 
 
 def _describe(thing: object, depth: int) -> Iterator[str]:
@@ -42,10 +45,13 @@ def _parts(thing: object) -> Iterator[object]:
                     yield cell.cell_contents
     elif isinstance(thing, (core.Function, core.Noise)):
         yield thing.__reduce__()[1]
-    elif not isinstance(thing, type):
+    elif hasattr(thing, "__wrapped__"):  # compiled by Numba, or cached
+        yield thing.__wrapped__
+    elif not isinstance(thing, (type, ModuleType)):
         yield from getattr(thing, "__dict__", {}).items()
 
 
 def fingerprint(*things: object) -> str:
     """A hash of names, code and data. It changes with any edit, and with the Python version."""
-    return hashlib.sha256("\n".join(_describe(things, depth=8)).encode()).hexdigest()
+    words = islice(_describe(things, depth=8), _MOST_WORDS)
+    return hashlib.sha256("\n".join(words).encode(errors="replace")).hexdigest()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
@@ -148,7 +149,7 @@ def minimize(
         from ._autosave import Autosave
 
         # A function pointer has nothing to hash, so it is checked by its value each time.
-        problem = id(fun) if isinstance(objective, core.Native) else objective
+        problem = os.urandom(16) if isinstance(objective, core.Native) else objective
         autosave = Autosave(swarm, evaluator, problem, checkpoint, interval)
     driver = Driver(swarm, evaluator, workers, callback, progress, keep_positions, autosave)
     return driver.run(_abandon)

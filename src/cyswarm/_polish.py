@@ -7,12 +7,14 @@ state is therefore a list of values, which can be saved, and it needs no thread.
 
 import warnings
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
 from ._constraints import Constraints
 from ._core import core
+from ._evaluation import Failure
 from ._extras import require
 from ._space import Space
 from ._types import Floats
@@ -63,7 +65,8 @@ class Polisher:
         if self._stale:
             self._batch = self._batch[:0]
             if self._free.any():
-                self._replay()
+                with suppress(_Paused, Failure):
+                    self._replay()
             self._stale = False
         return len(self._batch) > 0
 
@@ -127,6 +130,8 @@ class Polisher:
             used += len(points)
             if len(values) < len(points):
                 if used <= min(self.budget, _MOST_GRADIENTS * len(points)):
+                    if self._constraints:  # one that fails must do so before fun is called
+                        self._residuals_at(points)
                     self._batch = points
                 raise _Paused
             if not np.isfinite(values).all():
@@ -142,9 +147,6 @@ class Polisher:
             options = {"method": "SLSQP", "constraints": constraints, "options": {"ftol": 1e-14}}
         with warnings.catch_warnings(), np.errstate(all="ignore"):
             warnings.filterwarnings("ignore", "Values in x were outside bounds")
-            try:
-                require("scipy.optimize", "scipy").minimize(
-                    value_and_gradient, origin, jac=True, bounds=[(0, 1)] * len(origin), **options
-                )
-            except _Paused:
-                return
+            require("scipy.optimize", "scipy").minimize(
+                value_and_gradient, origin, jac=True, bounds=[(0, 1)] * len(origin), **options
+            )

@@ -47,12 +47,13 @@ __all__ = [
     "resolve",
 ]
 
-_BY_NAME: dict[str, type[Method]] = {"auto": PSO, **dict(sorted(REGISTRY.items()))}
+# Clipped particles keep pushing at the wall and can stay there; absorbed ones do not.
+_AUTO = PSO(boundary="absorb")
 
 
 def names() -> list[str]:
     """The names that `method=` accepts."""
-    return list(_BY_NAME)
+    return ["auto", *sorted(REGISTRY)]
 
 
 def resolve(method: str | Method) -> Method:
@@ -61,4 +62,5 @@ def resolve(method: str | Method) -> Method:
         return method
     if isinstance(method, type):
         raise TypeError(f"method must be a name or an object; write {method.__name__}()")
-    return _BY_NAME[_checks.choice("method", method, _BY_NAME)]()
+    name = _checks.choice("method", method, names())
+    return _AUTO if name == "auto" else REGISTRY[name]()
