@@ -72,6 +72,7 @@ class BuildExtensions(build_ext):
         # GCC would unroll a loop over eight lanes before its vectorizer has seen it, and
         # would leave the vectors of one row in sequence where interleaving hides latency.
         gcc = ["--param=max-completely-peel-times=4", "-fschedule-insns", "-fsched-pressure"]
+        gcc.append("-fno-loop-unroll-and-jam")  # it spills the sums of a rotation
         if self.builds("int main(void) { return 0; }", ["-Werror", *gcc]):
             flags += gcc
         return flags

@@ -42,15 +42,23 @@ cdef void translate(Input x, Input by, double sign, Output z, Index dim) noexcep
 
 cdef void multiply_panel(Input x, Input panel, Output z, Index dim) noexcept nogil:
     cdef Index j, k
-    cdef double total[PANEL * LANES]
-    memset(total, 0, sizeof(total))
-    for j in range(dim):
+    cdef double a[LANES]
+    cdef double b[LANES]
+    cdef double c[LANES]
+    cdef double d[LANES]
+    for k in range(LANES):
+        a[k] = x[k] * panel[0]
+        b[k] = x[k] * panel[1]
+        c[k] = x[k] * panel[2]
+        d[k] = x[k] * panel[3]
+    for j in range(1, dim):
         for k in range(LANES):
-            total[k] += x[j * LANES + k] * panel[j * PANEL]
-            total[LANES + k] += x[j * LANES + k] * panel[j * PANEL + 1]
-            total[2 * LANES + k] += x[j * LANES + k] * panel[j * PANEL + 2]
-            total[3 * LANES + k] += x[j * LANES + k] * panel[j * PANEL + 3]
-    memcpy(z, total, sizeof(total))
+            a[k] = mad(x[j * LANES + k], panel[j * PANEL], a[k])
+            b[k] = mad(x[j * LANES + k], panel[j * PANEL + 1], b[k])
+            c[k] = mad(x[j * LANES + k], panel[j * PANEL + 2], c[k])
+            d[k] = mad(x[j * LANES + k], panel[j * PANEL + 3], d[k])
+    for k in range(LANES):
+        z[k], z[LANES + k], z[2 * LANES + k], z[3 * LANES + k] = a[k], b[k], c[k], d[k]
 
 
 cdef void fence_in(Output z, double fence, Output penalty, Index dim) noexcept nogil:
