@@ -54,14 +54,15 @@ def test_large_swarm(race, report):
     tracemalloc.stop()
 
 
-def five_milliseconds(x):
-    end = time.process_time() + 0.005
-    while time.process_time() < end:
-        pass
-    return x @ x
-
-
 def test_two_workers(race):
+    """The time includes starting and closing the processes."""
+
+    def five_milliseconds(x):  # local, so that the workers need not import this file
+        end = time.process_time() + 0.005
+        while time.process_time() < end:
+            pass
+        return x @ x
+
     run = partial(minimize, five_milliseconds, BOUNDS, method="pso", maxiter=49, rng=1)
     race("5 ms objective, two workers", partial(run, workers=2), {"one": run}, rounds=1)
 

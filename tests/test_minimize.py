@@ -197,6 +197,22 @@ def test_objective_may_keep_and_change_its_array(vectorized):
     assert all((x == i).all() for i, x in enumerate(kept))
 
 
+@pytest.mark.parametrize(
+    "alter",
+    [lambda x: x.setflags(write=False), lambda x: x.resize(1, refcheck=False), lambda x: x[1:]],
+)
+def test_objective_may_alter_its_array_or_keep_a_view(alter):
+    kept = []
+
+    def fun(x):
+        assert x.flags.writeable
+        kept.append((x.copy(), alter(x)))
+        return sphere(kept[-1][0])
+
+    assert_same(minimize(fun, BOX, maxiter=3, rng=1), minimize(sphere, BOX, maxiter=3, rng=1))
+    assert all(view is None or (view == x[1:]).all() for x, view in kept)
+
+
 @pytest.mark.parametrize("error", [ZeroDivisionError(), KeyboardInterrupt(), StopIteration()])
 @pytest.mark.parametrize("keep_positions", [False, True])
 def test_exception_carries_the_best_so_far(error, keep_positions):

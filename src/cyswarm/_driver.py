@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from ._workers import Pool
 
 _BAR = "{l_bar}{bar}| {elapsed}<{remaining}{postfix}"
-_TASK_SECONDS = 0.05  # long enough to hide a task's overhead, short enough to lose
+_TASK_SECONDS = 0.1  # long enough to hide a task's overhead, short enough to lose
 
 
 class Driver:
@@ -147,7 +147,7 @@ class Driver:
             return share
         if self._workers == 1:
             return 1
-        rounds = math.ceil(min(share * self._point_seconds / _TASK_SECONDS, share))
+        rounds = int(min(share * self._point_seconds / _TASK_SECONDS, share))
         return math.ceil(share / max(rounds, 1))
 
     def _call_back(self, callback: Callable[[Result], object]) -> None:

@@ -114,6 +114,21 @@ cdef class CompiledLoop:
         return total
 
 
+cdef extern from "Python.h":
+    Index Py_REFCNT(object)
+
+
+cdef inline bint is_reusable(cnp.ndarray point, Index dim) noexcept:
+    """The objective has neither kept its array nor changed anything but the numbers."""
+    return (
+        Py_REFCNT(point) == 1
+        and cnp.PyArray_NDIM(point) == 1
+        and cnp.PyArray_DIM(point, 0) == dim
+        and cnp.PyArray_TYPE(point) == cnp.NPY_FLOAT64
+        and cnp.PyArray_ISCARRAY(point)
+    )
+
+
 @cython.final
 cdef class PythonLoop:
     """For a Python objective. The two checks see any result that is not plain floats."""
@@ -149,14 +164,15 @@ cdef class PythonLoop:
     cdef void call_for_each(self, int threads):
         cdef Engine engine = self.engine
         cdef Flock flock = engine.flock
-        cdef cnp.ndarray point
+        cdef cnp.ndarray point = new_array(flock.dim, cnp.NPY_FLOAT64)
         cdef Index i
         engine.reserve_scratch(threads)
         engine.open_batch(threads)
         engine.advance(engine.first_block(), engine.end_block(), MOVED, None, threads)
         for i in range(flock.first(), flock.first() + engine.counters.count):
             if engine.marks[i] < VALUED:
-                point = cnp.PyArray_EMPTY(1, <cnp.npy_intp*>&flock.dim, cnp.NPY_FLOAT64, 0)
+                if not is_reusable(point, flock.dim):
+                    point = new_array(flock.dim, cnp.NPY_FLOAT64)
                 flock.read_point(flock.x, i, reals_of(point))
                 value = self.call(point)
                 if not isinstance(value, float):
