@@ -63,7 +63,7 @@ def test_two_workers(race):
             pass
         return x @ x
 
-    run = partial(minimize, five_milliseconds, BOUNDS, method="pso", maxiter=49, rng=1)
+    run = partial(minimize, five_milliseconds, BOUNDS, method="pso", maxiter=99, rng=1)
     race("5 ms objective, two workers", partial(run, workers=2), {"one": run}, rounds=1)
 
 

@@ -29,6 +29,7 @@ def margins(x):
 result = cyswarm.minimize(
     cost,
     [(1, 99), (1, 99), (10, 200), (10, 200)],
+    method=cyswarm.methods.PSO(topology="ring", boundary="absorb"),
     constraints=margins,
     integrality=[True, True, False, False],
     vectorized=True,
