@@ -2,7 +2,7 @@
 
 Environment switches:
     CYSWARM_OPENMP=0 or 1   never use OpenMP, or fail without it (default: if it works)
-    CYSWARM_CHECKED=1       bounds and None checks, assertions
+    CYSWARM_CHECKED=1       bounds checks and assertions
     CYSWARM_BUILDS=avx2     only this build, to iterate faster
     CYSWARM_ABI3=0          the full C API in place of the stable one
 """
@@ -111,7 +111,6 @@ setup(
         compiler_directives={
             "language_level": 3,
             "boundscheck": CHECKED,
-            "nonecheck": CHECKED,
             "initializedcheck": CHECKED,
             "wraparound": False,
             "cdivision": True,
