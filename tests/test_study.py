@@ -47,6 +47,13 @@ def test_own_function_and_evaluations_to_the_target():
     assert study.values[0, 0, 0] == min(fun.values)
 
 
+def test_success_needs_an_optimum_or_a_precision():
+    study = compare("pso", [(lambda x: -5.0, BOX), get("step", 2)], runs=2, maxiter=60, rng=1)
+    np.testing.assert_array_equal(study.success_rate, [[np.nan, 1]])
+    with pytest.raises(ValueError, match="precision of sphere"):
+        compare("pso", PROBLEMS, precision=-1)
+
+
 def test_rank_tests(study):
     np.testing.assert_allclose(holm(np.array([0.01, 0.04, 0.03])), [0.03, 0.06, 0.06])
     raw = [stats.mannwhitneyu(study.values[0, 0], study.values[m, 0]).pvalue for m in (1, 2)]

@@ -57,7 +57,7 @@ def _parser() -> _Parser:
     many.add_argument("problems", nargs="+", help="built-ins, suites, or file.py:function")
     many.add_argument("--methods", nargs="+", required=True)
     many.add_argument("--runs", type=int, default=30)
-    many.add_argument("--precision", type=float, default=1e-8, help="the error of a success")
+    many.add_argument("--precision", type=float, help="the error of a success")
     many.add_argument("--format", choices=["table", "csv", "markdown", "latex"], default="table")
     many.add_argument("--save", metavar="FILE", help="keep the study here, and resume from it")
     paper.add_argument("paper", help=", ".join(papers.names()))

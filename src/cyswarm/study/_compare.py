@@ -91,6 +91,13 @@ def _method_name(method: str | Method) -> str:
     return f"{chosen.name}({listed})" if listed else chosen.name
 
 
+def _precision(name: str, given: object, fun: object) -> float:
+    known = hasattr(fun, "optimum")
+    if given is None:
+        return 1e-8 if known else np.nan
+    return _checks.number(f"precision of {name}", given, low=0 if known else -np.inf)
+
+
 def _resume(study: Study, path: PathLike, seeded: bool) -> Study:
     stored = Study.load(path)
     found = [name for name, value in study.settings.items() if stored.settings[name] != value]
@@ -110,7 +117,7 @@ def compare(
     *,
     runs: int = 30,
     rng: Seed = None,
-    precision: float | Mapping[str, float] = 1e-8,
+    precision: float | Mapping[str, float] | None = None,
     threads: int | None = None,
     workers: Any = 1,
     progress: bool = False,
@@ -128,7 +135,8 @@ def compare(
         runs: Runs of each method on each problem.
         rng: A seed, a SeedSequence or a Generator.
         precision: The error that counts as success, or one for each problem's label.
-            Where the optimum is not known, it is the value to reach. It stops no run.
+            By default 1e-8. Where the optimum is not known, it is the value to reach and has
+            no default. It stops no run.
         threads: Runs at a time. By default all cores if every problem is built in, else one.
         workers: Spread the runs over processes or a cluster instead, as in `minimize`.
         progress: Show a progress bar.
@@ -141,8 +149,10 @@ def compare(
     calls = {k: _as_call(p) for k, p in _labelled("problems", problems, _problem_name).items()}
     shape = len(chosen), len(calls), _checks.count("runs", runs)
     interval = _checks.number("checkpoint_interval", checkpoint_interval, low=0)
+    for label in precision if isinstance(precision, Mapping) else ():
+        _checks.choice("problem in precision", label, calls)
     each = precision if isinstance(precision, Mapping) else dict.fromkeys(calls, precision)
-    precisions = [_checks.number(f"precision of {name}", each.get(name)) for name in calls]
+    precisions = [_precision(name, each.get(name), call[0]) for name, call in calls.items()]
     study = Study(
         methods=tuple(chosen),
         problems=tuple(calls),

@@ -61,7 +61,9 @@ class Study:
 
     @property
     def success_rate(self) -> Floats:
-        return np.asarray(np.isfinite(self.evaluations).mean(axis=2))
+        """NaN for a problem that has no precision."""
+        rate = np.isfinite(self.evaluations).mean(axis=2)
+        return np.where(np.isnan(self.precisions), np.nan, rate)
 
     @property
     def mean_evaluations(self) -> Floats:
