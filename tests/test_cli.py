@@ -49,7 +49,9 @@ def test_compare_and_reproduce(command, tmp_path):
         ("run gone.py:f --bounds 0:1", "gone.py"),
         ("run sphere --bounds 1", "LOW:HIGH"),
         ("run sphere --dim 3 --bounds 0:1 0:1", "2 pairs for 3"),
+        ("compare wang --methods pso --bounds 0:1 --runs 1 --maxiter 1", "leave out --bounds"),
         ("reproduce zou --dims 7", "10, 30, 50"),
+        ("reproduce lu-qiu --dims 2", "each function has its own"),
         ("reproduce zou --cec2005 nowhere", "nowhere"),
     ],
 )

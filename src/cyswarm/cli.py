@@ -143,6 +143,8 @@ def _compare(given: argparse.Namespace) -> None:
     problems: dict[str, Any] = {}
     for name in given.problems:
         if name in papers.names():
+            if given.bounds:
+                raise ValueError(f"the suite {name} has its own boxes; leave out --bounds")
             suite = benchmarks.suite(name, given.dim, given.cec2005)
             problems.update({f"{name} {label}": problem for label, problem in suite.items()})
         else:

@@ -85,10 +85,9 @@ def reproduce(
     """
     protocol = PROTOCOLS[_checks.choice("paper", paper, PROTOCOLS)]
     if unknown := set(dims or ()) - set(protocol.iterations):
-        raise ValueError(
-            f"dims has {sorted(unknown)}, which {paper} does not use; "
-            f"leave it out or choose from {[dim for dim in protocol.iterations if dim]}"
-        )
+        known = [dim for dim in protocol.iterations if dim]
+        remedy = f"choose from {known}" if known else "leave it out: each function has its own"
+        raise ValueError(f"dims has {sorted(unknown)}, which {paper} does not use; {remedy}")
     chosen: list[int | None] = list(dims or protocol.iterations)
     suites = {dim: benchmarks.suite(paper, dim, cec2005) for dim in chosen}
     studies = {
