@@ -29,7 +29,6 @@ def margins(x):
 result = cyswarm.minimize(
     cost,
     [(1, 99), (1, 99), (10, 200), (10, 200)],
-    method=cyswarm.methods.PSO(topology="ring", boundary="absorb"),
     constraints=margins,
     integrality=[True, True, False, False],
     vectorized=True,

@@ -29,7 +29,7 @@ def test_run(command):
     printed = json.loads(command("run ackley --dim 3 --method sgpso --maxfev 5e2 --seed 1 --json"))
     assert printed["fun"] == minimize(get("ackley", 3), method="sgpso", maxfev=500, rng=1).fun
     printed = json.loads(command("run mine.py:f --bounds -2:3 -1:1 --maxiter 40 --seed 1 --json"))
-    assert printed["x"] == [-2, -1]
+    assert printed["x"] == pytest.approx([-2, -1], abs=1e-12)
 
 
 def test_compare_and_reproduce(command, tmp_path):

@@ -15,7 +15,7 @@ AT_BEST = {
     "dask_cluster": (0, 0.05),
     "fit_ode": (0, 0.004),
     "numba_objective": (0, 0.01),
-    "pressure_vessel": (6059.71, 6100),
+    "pressure_vessel": (6059.71, 6060),
     "tune_model": (0.97, 1),
 }
 

@@ -18,7 +18,7 @@ class Autosave:
         if not isinstance(path, (str, os.PathLike)):
             raise TypeError(f"checkpoint must be a file's path, got {_checks.brief(path)}")
         self._swarm, self._path, self._interval = swarm, os.path.abspath(path), interval
-        constraints = [(c.fun, c.args, c.low, c.high) for c in swarm._constraints.items]
+        constraints = [(c.fun, c.args, *c.limits) for c in swarm._constraints.items]
         problem_id = fingerprint(problem, evaluator.args, constraints)
         if os.path.exists(path):
             self._resume(evaluator, problem_id)

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from . import _checks
+from ._core import core
 from ._types import Floats
 
 _FORMS = "a callable, a dict, or SciPy's LinearConstraint, NonlinearConstraint or Bounds"
@@ -17,8 +18,7 @@ class _Constraint(NamedTuple):
     name: str
     fun: Callable[..., object]
     args: tuple[object, ...]
-    low: Floats
-    high: Floats
+    limits: Floats  # (2, m)
     vectorized: bool
 
     def values(self, points: Floats) -> Floats:
@@ -30,12 +30,12 @@ class _Constraint(NamedTuple):
             if values.ndim not in (1, 2) or len(values) != n:
                 raise ValueError(f"{what} must be {expected}, got shape {values.shape}")
         else:
-            rows = (self.fun(point.copy(), *self.args) for point in points)
-            values = np.array([_checks.reals(what, row, "one or more numbers") for row in rows])
+            fun, args, expected = self.fun, self.args, "one or more numbers"
+            values = np.array([_checks.reals(what, fun(x.copy(), *args), expected) for x in points])
         values = values.reshape(n, -1)
-        if self.low.size not in (1, values.shape[1]):
+        if (limits := self.limits.shape[1]) not in (1, values.shape[1]):
             raise ValueError(
-                f"{what} has {values.shape[1]} numbers per point, but it has {self.low.size} limits"
+                f"{what} has {values.shape[1]} numbers per point, but it has {limits} limits"
             )
         return values
 
@@ -68,7 +68,7 @@ def _read(name: str, given: Any, dim: int, vectorized: bool) -> _Constraint:
     )
     if not ((lows <= highs) & (lows < np.inf) & (highs > -np.inf)).all():
         raise ValueError(f"{name} has lb={low} and ub={high}; no finite value lies between them")
-    return _Constraint(name, fun, args, lows.copy(), highs.copy(), vectorized)
+    return _Constraint(name, fun, args, np.array([lows, highs]), vectorized)
 
 
 class Constraints:
@@ -84,13 +84,14 @@ class Constraints:
     def __len__(self) -> int:
         return len(self.items)
 
-    def residuals(self, points: Floats) -> tuple[Floats, Floats]:
+    def values(self, points: Floats) -> list[Floats]:
+        return [item.values(points) for item in self.items]
+
+    def residuals(self, found: list[Floats]) -> tuple[Floats, Floats]:
         """Margins that should be >= 0 and offsets that should be 0, a row per point."""
         margins, offsets = [], []
-        for item in self.items:
-            values = item.values(points)
-            spread = np.zeros(values.shape[1])
-            low, high = item.low + spread, item.high + spread
+        for item, values in zip(self.items, found, strict=True):
+            low, high = item.limits + np.zeros(values.shape[1])
             equal = low == high
             above, below = ~equal & (low > -np.inf), ~equal & (high < np.inf)
             margins += [values[:, above] - low[above], high[below] - values[:, below]]
@@ -98,22 +99,11 @@ class Constraints:
         return np.hstack(margins), np.hstack(offsets)
 
     def violations(self, points: Floats) -> Floats:
-        return self.summarize(*self.residuals(points))
+        return self.summarize(self.values(points))
 
-    def summarize(self, margins: Floats, offsets: Floats) -> Floats:
-        """Per point: the inequalities' and the equalities' excess, and the worst of all."""
-        summary = np.zeros((len(margins), 3))
-        summary[:, 2] = -np.inf
-        for total, sizes, tolerance in (
-            (summary[:, 0], -margins, self.ineq_tol),
-            (summary[:, 1], abs(offsets), self.eq_tol),
-        ):
-            sizes[np.isnan(sizes)] = np.inf
-            with np.errstate(over="ignore"):
-                for size in sizes.T:  # one order of addition, whatever the batch
-                    total += np.maximum(size - tolerance, 0.0)
-                    np.maximum(summary[:, 2], size, out=summary[:, 2])
-        return summary
+    def summarize(self, found: list[Floats]) -> Floats:
+        limits = [item.limits for item in self.items]
+        return core.violations(found, limits, self.eq_tol, self.ineq_tol)
 
 
 def admitted(violations: Floats, slack: float) -> Any:

@@ -100,13 +100,16 @@ class Driver:
         needs_pool = isinstance(fun, core.Native) and (constraints or not openmp_usable())
         if needs_pool and self._workers == 1:
             self._workers = swarm._threads or 1
-        if constraints or self._workers != 1 or self._positions is not None:
+        if self._workers != 1 or self._positions is not None:
             return None
         if isinstance(fun, (core.Function, core.Native)):
-            return core.CompiledLoop(swarm._engine, fun)
+            return None if constraints else core.CompiledLoop(swarm._engine, fun)
         if isinstance(fun, Forgiving) or (self._autosave and not vectorized):
             return None
-        return core.PythonLoop(swarm._engine, fun, args, vectorized, check_value, check_values)
+        violations = constraints.violations if constraints else None
+        return core.PythonLoop(
+            swarm._engine, fun, args, vectorized, violations, check_value, check_values
+        )
 
     def _evaluate_batch(self) -> None:
         swarm, engine, stage = self._swarm, self._swarm._engine, self._swarm._stage()

@@ -55,7 +55,7 @@ class Polisher:
         if space.integral is not None:
             self._free &= space.integral == 0
         self._low, self._high = space.low[self._free], space.high[self._free]
-        self._residuals: dict[bytes, tuple[Floats, Floats]] = {}
+        self._known: dict[bytes, list[Floats]] = {}
         self._told: dict[int, float] = {}
         self._batch = np.empty((0, len(start)))
         self._stale = True
@@ -84,7 +84,7 @@ class Polisher:
         ordered = [self._told[i] for i in range(len(self._batch))]
         violations = None
         if self._constraints:
-            violations = self._constraints.summarize(*self._residuals_at(self._batch))
+            violations = self._constraints.summarize(self._constraints_at(self._batch))
         for i, value in enumerate(ordered):
             self._engine.offer(self._batch[i], value, None if violations is None else violations[i])
         self.values += ordered
@@ -102,11 +102,14 @@ class Polisher:
         points[:, self._free] = np.clip(spread, self._low, self._high)
         return points, steps
 
-    def _residuals_at(self, points: Floats) -> tuple[Floats, Floats]:
+    def _constraints_at(self, points: Floats) -> list[Floats]:
         key = points.tobytes()
-        if key not in self._residuals:
-            self._residuals[key] = self._constraints.residuals(points)
-        return self._residuals[key]
+        if key not in self._known:
+            self._known[key] = self._constraints.values(points)
+        return self._known[key]
+
+    def _residuals_at(self, points: Floats) -> tuple[Floats, Floats]:
+        return self._constraints.residuals(self._constraints_at(points))
 
     def _scipy_constraint(self, side: int) -> dict[str, Any]:
         def value(unit: Floats) -> Floats:

@@ -60,9 +60,9 @@ class Setup(NamedTuple):
             ) from None
 
 
-def swarm_size(method: Method, n_particles: object, x0: Floats, stop: StopRules) -> int:
+def swarm_size(method: Method, n_particles: object, x0: Floats, default: int) -> int:
     if n_particles is None:
-        return max(method._default_particles(x0.shape[1], stop), method._least_particles, len(x0))
+        return max(default, method._least_particles, len(x0))
     size = _checks.count(f"n_particles for {method.name}", n_particles, method._least_particles)
     if len(x0) > size:
         raise ValueError(f"x0 has {len(x0)} points but n_particles is {size}; raise n_particles")

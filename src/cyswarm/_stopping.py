@@ -38,7 +38,7 @@ MESSAGES = {
     "ftol": "Half the particles' best values are within ftol of the best.",
     "xtol": "Half the particles' best points are within xtol of the best.",
     "patience": "The best did not improve for `patience` iterations.",
-    "converged": "The swarm converged.",
+    "converged": "Independent runs ended at the same best.",
     "maxfev": "The budget of evaluations was used.",
     "maxiter": "The budget of iterations was used.",
     "maxtime": "The budget of time was used.",

@@ -66,9 +66,9 @@ class Swarm:
             bounds, start = bounds.bounds, bounds.start if start is None else start
         space, points = read_space(bounds, start, integrality, x0)
         dim = len(space.low)
-        chosen = methods.resolve(method)
         stop = StopRules(maxiter, maxfev, maxtime, target, ftol, xtol, patience).checked()
-        size = swarm_size(chosen, n_particles, points, stop)
+        chosen, stop, size = methods.resolve(method)._completed(dim, stop, n_particles is not None)
+        size = swarm_size(chosen, n_particles, points, size)
         self._threads = check_threads(threads)
         self._constraints = Constraints(
             constraints, dim, _checks.flag("vectorized", vectorized), eq_tol, ineq_tol
@@ -82,7 +82,7 @@ class Swarm:
                 space=space,
                 x0=points,
                 n_particles=size,
-                stop=stop if stop.has_budget else chosen._default_budget(dim, stop),
+                stop=stop,
                 key=key_from(rng),
                 seeded=rng is not None,
                 maximize=_checks.flag("maximize", maximize),

@@ -120,8 +120,7 @@ def _write_plots(study: Study, folder: Path | None, prefix: str) -> None:
 
 def _list(given: argparse.Namespace) -> None:
     """List the methods, functions and papers."""
-    about = {name: methods.resolve(name).__doc__ or "" for name in methods.names()}
-    about["auto"] = f"The default: {methods.resolve('auto')}"
+    about = {name: (methods.resolve(name).__doc__ or "").split("\n")[0] for name in methods.names()}
     print(_tables.plain([("METHODS", ""), *about.items()]))
     print("\nFUNCTIONS", *benchmarks.names(), "\nPAPERS AND SUITES", *papers.names(), sep="\n")
 

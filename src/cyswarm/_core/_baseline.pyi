@@ -36,6 +36,9 @@ class Noise:
     def __init__(self, base: float, relative: float, absolute: float) -> None: ...
     def add(self, values: Floats, source: Streams) -> None: ...
 
+def violations(
+    values: list[Floats], limits: list[Floats], eq_tol: float, ineq_tol: float
+) -> Floats: ...
 def open_capsule(capsule: object) -> tuple[str, int, int]: ...
 
 class Native:
@@ -91,6 +94,7 @@ class PythonLoop:
         fun: Callable[..., object],
         args: tuple[object, ...],
         vectorized: bool,
+        violations: Callable[[Floats], Floats] | None,
         check_value: Callable[[object], float],
         check_values: Callable[[object, int], Floats],
     ) -> None: ...

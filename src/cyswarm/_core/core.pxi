@@ -26,6 +26,7 @@ OPENMP = CYSWARM_OPENMP
 
 include "tiles.pxi"
 include "elementary.pxi"
+include "cholesky.pxi"
 include "storage.pxi"
 include "random.pxi"
 
@@ -36,6 +37,7 @@ include "functions/noise.pxi"
 include "functions/native.pxi"
 
 include "flock.pxi"
+include "violations.pxi"
 include "relaxation.pxi"
 include "stopping.pxi"
 
@@ -55,6 +57,12 @@ include "rules/bare_bones.pxi"
 include "rules/ippso.pxi"
 include "rules/gpso.pxi"
 include "rules/qpso.pxi"
+include "rules/auto/search.pxi"
+include "rules/auto/folding.pxi"
+include "rules/auto/gaussian.pxi"
+include "rules/auto/coordinate.pxi"
+include "rules/auto/difference.pxi"
+include "rules/auto/plan.pxi"
 
 include "engine.pxi"
 include "loop.pxi"

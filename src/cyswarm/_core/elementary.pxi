@@ -101,6 +101,11 @@ cdef inline float minus_two_log(float x) noexcept nogil:
     return madf(t, madf(tt * tt, high, low), <float>exponent * <float>-1.3862943611198906)
 
 
+cdef inline double rough_log(double x) noexcept nogil:
+    """ln(x) to float32 precision."""
+    return -0.5 * minus_two_log(<float>x)
+
+
 cdef inline float sin_pi_single(float r) noexcept nogil:
     """sin(pi r) for |r| <= 1/2, in float32."""
     cdef float u = r * r

@@ -70,7 +70,7 @@ cdef class Engine:
                 self.stages[block] = MOVED
             for i in range(placed):
                 self.flock.place(i, rows + i * self.flock.dim)
-            self.flock.gauges.slack = INFINITY
+            self.flock.gauges.slack = INFINITY if self.flock.constrained else 0.0
             self.rule.start()
             self.fit_budget()
         return 0
@@ -266,16 +266,17 @@ cdef class Engine:
         cdef Index i, first = self.flock.first()
         return [i for i in range(first, first + self.counters.count) if self.needs_value(i)]
 
-    def screen(self, indices, const double[:, :] violations):
+    cpdef screen(self, indices, violations):
         """Take (inequality, equality, worst) for these points; skip the infeasible."""
-        cdef Index row, i
+        cdef cnp.ndarray rows = as_points(violations, 3)
+        cdef double* row = reals_of(rows)
+        cdef Index i, at
         cdef Score* score
-        for row, i in enumerate(indices):
+        for at in range(len(rows)):
+            i = indices[at]
             if self.needs_value(i):
                 score = self.flock.score + i
-                score[0] = Score(
-                    NAN, violations[row, 0], violations[row, 1], violations[row, 2]
-                )
+                score[0] = Score(NAN, row[3 * at], row[3 * at + 1], row[3 * at + 2])
                 self.marks[i] = (
                     SKIPPED if violation(score, self.flock.gauges.slack) > 0 else ADMITTED
                 )

@@ -217,6 +217,23 @@ cdef class Flock:
             self.follow(column(self.own, best, self.dim), &rival)
         return best >= 0
 
+    cdef void rank(self, int64_t* order) noexcept nogil:
+        """Shell-sort the particles by their own bests, the best first."""
+        cdef Index i, at, gap = 1
+        while 9 * gap < self.counters.size:
+            gap = 3 * gap + 1
+        for i in range(self.counters.size):
+            order[i] = i
+        while gap:
+            for i in range(gap, self.counters.size):
+                at = i
+                while at >= gap and self.better(
+                    self.own_score + order[at], self.own_score + order[at - gap]
+                ):
+                    order[at], order[at - gap] = order[at - gap], order[at]
+                    at -= gap
+            gap //= 3
+
     cdef void weigh(
         self, const double* tiles, const double* weight, double* row
     ) noexcept nogil:

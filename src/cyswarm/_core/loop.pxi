@@ -134,15 +134,16 @@ cdef class PythonLoop:
     """For a Python objective. The two checks see any result that is not plain floats."""
 
     cdef Engine engine
-    cdef object fun, check_value, check_values
+    cdef object fun, violations, check_value, check_values
     cdef tuple args
     cdef bint vectorized
 
     def __init__(
         self, Engine engine not None, fun, tuple args not None, bint vectorized,
-        check_value, check_values,
+        violations, check_value, check_values,
     ):
         self.engine, self.fun, self.args, self.vectorized = engine, fun, args, vectorized
+        self.violations = violations  # of (n, dim) points; None without constraints
         self.check_value, self.check_values = check_value, check_values
 
     cdef inline call(self, points):
@@ -150,8 +151,11 @@ cdef class PythonLoop:
 
     cdef void call_once(self, int threads):
         cdef cnp.ndarray points = self.engine.ask(threads)
+        if self.violations is not None and len(points):
+            self.engine.screen(self.engine.waiting(), self.violations(points))
+            points = self.engine.ask(threads)
         cdef Index count = cnp.PyArray_DIM(points, 0)
-        values = self.call(points)
+        values = self.call(points) if count else np.empty(0)
         if not (
             cnp.PyArray_CheckExact(values)
             and cnp.PyArray_TYPE(values) == cnp.NPY_FLOAT64
@@ -174,6 +178,10 @@ cdef class PythonLoop:
                 if not is_reusable(point, flock.dim):
                     point = new_array(flock.dim, cnp.NPY_FLOAT64)
                 flock.read_point(flock.x, i, reals_of(point))
+                if self.violations is not None:
+                    engine.screen((i,), self.violations(point[None]))
+                    if engine.marks[i] == SKIPPED:
+                        continue
                 value = self.call(point)
                 if not isinstance(value, float):
                     value = self.check_value(value)

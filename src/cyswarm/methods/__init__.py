@@ -5,6 +5,7 @@ linearly over the run. `velocity_limit` is a share of the box's width, or None.
 """
 
 from .. import _checks
+from ._auto import Auto
 from ._base import REGISTRY, Method
 from ._sampling import BBPSO, GPSO, IPPSO, QPSO, BBPSOJump
 from ._velocity import (
@@ -37,6 +38,7 @@ __all__ = [
     "QPSO",
     "SGPSO",
     "TVAC",
+    "Auto",
     "BBPSOJump",
     "Constriction",
     "GaussianJump",
@@ -47,13 +49,10 @@ __all__ = [
     "resolve",
 ]
 
-# Clipped particles keep pushing at the wall and can stay there; absorbed ones do not.
-_AUTO = PSO(boundary="absorb")
-
 
 def names() -> list[str]:
     """The names that `method=` accepts."""
-    return ["auto", *sorted(REGISTRY)]
+    return ["auto", *sorted(REGISTRY.keys() - {"auto"})]
 
 
 def resolve(method: str | Method) -> Method:
@@ -62,5 +61,4 @@ def resolve(method: str | Method) -> Method:
         return method
     if isinstance(method, type):
         raise TypeError(f"method must be a name or an object; write {method.__name__}()")
-    name = _checks.choice("method", method, names())
-    return _AUTO if name == "auto" else REGISTRY[name]()
+    return REGISTRY[_checks.choice("method", method, names())]()

@@ -85,11 +85,9 @@ class Method:
         settings = ", ".join(f"{name}={value!r}" for name, value in self._values().items())
         return f"{type(self).__name__}({settings})"
 
-    def _default_particles(self, dim: int, stop: StopRules) -> int:
-        return 40
-
-    def _default_budget(self, dim: int, stop: StopRules) -> StopRules:
-        return stop._replace(maxiter=1000)
+    def _completed(self, dim: int, stop: StopRules, sized: bool) -> tuple[Method, StopRules, int]:
+        """The settings, stop rules and swarm size to use where the call is silent."""
+        return self, stop if stop.has_budget else stop._replace(maxiter=1000), 40
 
     def _check_space(self, space: Space) -> None:
         """Warn about, or refuse, a space that the method cannot search."""

@@ -1,0 +1,51 @@
+"""The default method."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING
+
+from .._checks import count, flag
+from ._base import Method, optional, positive, setting, share
+
+if TYPE_CHECKING:
+    from .._stopping import StopRules
+
+
+class Auto(Method):
+    """The default: Gaussian, coordinate and difference searches that share one budget.
+
+    Attributes:
+        small: The weight of small Gaussian restarts in the budget.
+        large: That of large ones.
+        swarm: The share of the budget that the difference swarm may use.
+        sweep: Try changing one variable at a time in each new best.
+        agreement: End when this many runs end at the best; 0 for never. None is 5 for a
+            call with neither a budget nor a target, and otherwise 0.
+        fixed_size: Every batch has `n_particles` points. None is True for a call that gives
+            `n_particles` or `maxiter`.
+    """
+
+    name = "auto"
+    citation = "After Hansen and Ostermeier (2001), and Tanabe and Fukunaga (2014)"
+    _rule = "auto"
+    small: float = setting(default=2.0, check=positive)
+    large: float = setting(default=3.0, check=positive)
+    swarm: float = setting(default=0.5, check=share)
+    sweep: bool = setting(default=True, check=flag)
+    agreement: int | None = setting(default=None, check=optional(partial(count, least=0)))
+    fixed_size: bool | None = setting(default=None, check=optional(flag))
+
+    def _completed(self, dim: int, stop: StopRules, sized: bool) -> tuple[Method, StopRules, int]:
+        agreement, fixed_size = self.agreement, self.fixed_size
+        if agreement is None:
+            agreement = 0 if stop.has_budget or stop.target is not None else 5
+        if fixed_size is None:
+            fixed_size = sized or stop.maxiter is not None
+        if not stop.has_budget:
+            stop = stop._replace(maxfev=min(10_000 * dim, 1_000_000))
+        size = 40
+        if stop.maxfev is not None and not fixed_size:
+            size = min(max(stop.maxfev // 120, 16), 40 * dim, 400)
+        return replace(self, agreement=agreement, fixed_size=fixed_size), stop, size
