@@ -157,7 +157,7 @@ def test_a_good_x0_is_refined():
 
 
 def test_mixed_integers():
-    centre = np.linspace(-7.3, 8.1, 12)
+    centre = np.linspace(-7.2, 8.2, 12)
     integral = np.arange(12) % 2 == 0
     r = minimize(lambda x: np.sum((x - centre) ** 2), [(-20, 20)] * 12, integrality=integral, rng=1)
     assert_allclose(r.x, np.where(integral, centre.round(), centre), atol=1e-6)

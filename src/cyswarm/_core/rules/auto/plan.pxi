@@ -16,7 +16,6 @@ cdef struct Plan:
     int64_t runs       # how many of them have ended
     int64_t agreeing   # and how many ended at the leader
     int64_t refined    # a Gaussian has converged on the leader
-    int64_t retrying   # one has strayed from it, so the next is narrower
     int64_t swept      # the coordinate search has had it
     int64_t paused     # the first run has made way for the swarm
     int64_t large      # the last size of LARGE
@@ -139,9 +138,6 @@ cdef class AutoRule(Rule):
             plan.agreeing = 0
             plan.refined = plan.turn != SWARM and plan.turn != SWEEP
             plan.swept = plan.turn == SWEEP
-        if plan.turn == REFINE:
-            plan.retrying = not (improved or same or plan.retrying)
-            plan.refined = not plan.retrying
         if plan.turn <= SWARM:
             plan.spent[plan.turn] += self.flock.counters.tried - plan.opened
             plan.runs += 1
@@ -192,12 +188,14 @@ cdef class AutoRule(Rule):
             plan.swept = True
             self.coordinate.begin(self.least)
         elif turn == REFINE:
-            if plan.paused:
+            if plan.before.value == plan.first:  # an x0 may lie in a narrow well
+                self.gaussian.begin(self.least, 1e-5, True)
+            elif plan.paused:
                 self.gaussian.resume(3e-3 if plan.holder == SWARM else 1.0)
             else:
-                self.gaussian.begin(self.least, 1e-5 if plan.retrying else 3e-3, True)
+                self.gaussian.begin(self.least, 3e-3, True)
             self.gaussian.run.haste = 0
-            plan.paused = False
+            plan.refined, plan.paused = True, False
         elif turn == SMALL:
             self.gaussian.begin(self.least, 0.2 * exp_negative(-2 * draw), False)
             if not self.is_confirming():
