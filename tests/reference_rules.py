@@ -56,9 +56,9 @@ class Rule:
         self.x, self.f, self.success = x, f, f < self.fp
         self.p[self.success], self.fp[self.success] = x[self.success], f[self.success]
         self.failures = np.where(self.success, 0, self.failures + 1)
-        self.leader = self.fp.argmin()
         self.gained = self.fp.min() < self.fg
         if self.gained:
+            self.leader = self.fp.argmin()
             self.g, self.fg = self.p[self.leader].copy(), self.fp.min()
 
     def trial(self):
@@ -66,6 +66,10 @@ class Rule:
 
     def draw(self, kind, count=None):
         return np.array([stream.draw(kind, count or self.dim) for stream in self.streams])
+
+    def pulls(self):
+        """Two uniform numbers per coordinate: the halves of one 32-bit word."""
+        return np.array(np.divmod(self.draw("word"), 2**16)) / (2**16 - 1)
 
     def now(self, setting):
         start, end = setting if isinstance(setting, tuple) else (setting, setting)
@@ -84,8 +88,7 @@ class Inertia(Rule):
         return self.fly(self.velocity(self.now(self.w), self.p, self.guides()))
 
     def velocity(self, w, p, g):
-        r = self.draw("uniform", 2 * self.dim)
-        r1, r2 = r[:, 0::2], r[:, 1::2]
+        r1, r2 = self.pulls()
         c1, c2 = self.now(self.c1), self.now(self.c2)
         return w * self.v + c1 * r1 * (p - self.x) + c2 * r2 * (g - self.x)
 

@@ -12,7 +12,7 @@ from ._types import Key
 def key_from(rng: object) -> Key:
     if rng is None:
         return int.from_bytes(os.urandom(8)), int.from_bytes(os.urandom(8))
-    if isinstance(rng, Integral) and not isinstance(rng, bool):
+    if isinstance(rng, (int, Integral)) and not isinstance(rng, bool):
         if int(rng) < 0:
             raise ValueError(f"rng must not be negative, got {rng}")
         rng = np.random.SeedSequence(int(rng))

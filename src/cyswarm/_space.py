@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from . import _checks
+from ._core import core
 from ._types import Floats
 
 _PAIRS = "one (low, high) pair per variable, or an object with lb and ub"
@@ -29,14 +30,12 @@ def _read_box(argument: str, box: Any) -> tuple[Floats, Floats]:
     pairs = _checks.reals(argument, box, _PAIRS)
     if pairs.ndim != 2 or pairs.shape[1] != 2 or not len(pairs):
         raise ValueError(f"{argument} must be {_PAIRS}, got shape {pairs.shape}")
-    low, high = pairs.T.copy()
-    with np.errstate(all="ignore"):
-        width = high - low
-    if not (width.min() >= 0 and width.max() < np.inf):
-        i = int(np.argmin((width >= 0) & (width < np.inf)))
+    sides = pairs.T.copy()
+    low, high = sides[0], sides[1]
+    if (i := core.first_bad_pair(pairs)) >= 0:
         if not np.isfinite(pairs[i]).all():
             remedy = "both ends must be finite"
-        elif width[i] < 0:
+        elif low[i] > high[i]:
             remedy = "it is reversed; give (low, high)"
         else:
             remedy = "its width overflows; narrow it or rescale the variable"

@@ -19,20 +19,15 @@ cdef inline double square(double x) noexcept nogil:
 
 
 cdef inline double sin_pi_reduced(double r) noexcept nogil:
-    """sin(pi r) for |r| <= 1/2, to 4e-16."""
+    """sin(pi r) for |r| <= 1/2, to 7e-16. The polynomial's factors overlap in the CPU."""
     cdef double u = r * r
-    cdef double uu = u * u
-    cdef double low = mad(
-        uu,
-        mad(u, -0.599264528825224, 2.5501640398618677),
-        mad(u, -5.1677127800497855, 3.1415926535897927),
+    return (
+        mad(u, u - 10.459724378728568, 50.885253340696174)
+        * mad(u, u - 1.1485444744486029, 133.28769649095244)
+    ) * (
+        mad(u, u - 9.441283330752984, 21.917645200285616)
+        * (r * mad(u, -2.113362735205297e-05, 2.1133624021565143e-05))
     )
-    cdef double high = mad(
-        uu,
-        mad(u, -2.113362735205297e-05, 0.0004659870158043378),
-        mad(u, -0.0073703643265304155, 0.08214587881631043),
-    )
-    return r * mad(uu * uu, high, low)
 
 
 cdef inline double sin_pi_squared(double x) noexcept nogil:
@@ -65,17 +60,20 @@ cdef inline double exp_negative(double x) noexcept nogil:
     memcpy(&bits, &power, 8)
     bits <<= 52
     memcpy(&power, &bits, 8)
-    return power * (1.0 + r * (1.0 + r * (0.5000000000000019 + r * (
-        0.1666666666666668 + r * (0.0416666666664881 + r * (
-            0.008333333333319601 + r * (0.0013888888952314775 + r * (
-                0.00019841269890047113 + r * (2.4801485482328494e-05 + r * (
-                    2.755724091857897e-06 + r * (
-                        2.763263963904103e-07 + r * 2.5110037605963777e-08
-                    )
-                ))
-            ))
-        ))
-    ))))
+    cdef double u = r * r
+    cdef double uu = u * u
+    cdef double low = mad(
+        u,
+        mad(r, 0.008333333333319601, 0.0416666666664881),
+        mad(r, 0.1666666666666668, 0.5000000000000019),
+    )
+    cdef double high = mad(
+        u,
+        mad(r, 2.755724091857897e-06, 2.4801485482328494e-05),
+        mad(r, 0.00019841269890047113, 0.0013888888952314775),
+    )
+    high = mad(uu, mad(r, 2.5110037605963777e-08, 2.763263963904103e-07), high)
+    return power * (1.0 + mad(u, mad(uu, high, low), r))
 
 
 cdef inline float minus_two_log(float x) noexcept nogil:

@@ -13,6 +13,11 @@ cdef enum Stage:  # what has been done to a block of the open batch
     KEPT = 4
 
 
+cdef inline Index count_marks(uint64_t marks) noexcept nogil:
+    """How many of a block's eight marks have their lowest bit set."""
+    return (marks & 0x0101010101010101ULL) * 0x0101010101010101ULL >> 56
+
+
 @cython.final
 cdef class Engine:
     cdef Flock flock
@@ -125,6 +130,7 @@ cdef class Engine:
             return
         self.flock.gauges.progress = progress_of(self.flock, &self.limits)
         self.counters.count = self.counters.size
+        self.flock.threads = threads
         self.rule.prepare()
         if not self.rule.independent:
             self.advance(0, self.end_block(), MOVED, None, threads)
@@ -137,11 +143,25 @@ cdef class Engine:
         self.flock.score[i].value = self.sign * value
         self.marks[i] = VALUED
 
+    cdef inline void take_block(self, Index block, const double* values) noexcept nogil:
+        cdef Index k, first = block * LANES
+        cdef Index count = min(LANES, self.flock.first() + self.counters.count - first)
+        cdef Score* score = self.flock.score + first
+        cdef uint64_t known
+        memcpy(&known, self.marks + first, LANES)
+        if count == LANES and not known and self.noise is None:  # the usual case, at once
+            for k in range(LANES):
+                score[k].value = self.sign * values[k]
+            memset(self.marks + first, VALUED, LANES)
+            return
+        for k in range(count):
+            if self.marks[first + k] < VALUED:
+                self.take(first + k, values[k])
+
     cdef void advance_block(
         self, Index block, int wanted, Function function, double* scratch
     ) noexcept nogil:
         cdef int missing = wanted & ~self.stages[block]
-        cdef Index i, end = self.flock.first() + self.counters.count
         cdef double values[LANES]
         if missing & MOVED:
             self.rule.move(block, scratch)
@@ -150,9 +170,7 @@ cdef class Engine:
                 self.flock.points(block, scratch), values,
                 scratch + scratch_tile(self.flock.dim),
             )
-            for i in range(block * LANES, min((block + 1) * LANES, end)):
-                if self.marks[i] < VALUED:
-                    self.take(i, values[i - block * LANES])
+            self.take_block(block, values)
         if missing & KEPT:
             self.rule.keep(block)
         if missing:
@@ -172,20 +190,22 @@ cdef class Engine:
 
     cdef Index survey(self, Index* tried, Index* valued) noexcept nogil:
         """Count the batch's known points. Return the best if it is a record, or -1."""
-        cdef Index i, first = self.flock.first(), best = -1, known = 0, skipped = 0
-        cdef Score* score = self.flock.score
-        cdef Score rival = self.record_score[0]
+        cdef Index i, first = self.flock.first(), end = first + self.counters.count
+        cdef Index best = -1, known = 0, skipped = 0
+        cdef const Score* score = self.flock.score
+        cdef const Score* rival = self.record_score
+        cdef uint64_t marks
         cdef bint unrivalled = self.counters.tried == 0
-        for i in range(first, first + self.counters.count):
-            if self.marks[i] < VALUED:
+        cdef double bar = NAN if unrivalled or self.flock.constrained else rival.value
+        for i in range(self.first_block(), self.end_block()):
+            memcpy(&marks, self.marks + i * LANES, LANES)
+            known += count_marks(marks >> 1)  # VALUED or SKIPPED
+            skipped += count_marks(marks >> 1 & marks)
+        for i in range(first, end):
+            if score[i].value >= bar or self.marks[i] < VALUED:
                 continue
-            known += 1
-            skipped += self.marks[i] == SKIPPED
-            if unrivalled or (
-                outranks(score + i, &rival, 0.0) if self.flock.constrained
-                else lower(score[i].value, rival.value)
-            ):
-                best, rival, unrivalled = i, score[i], False
+            if unrivalled or outranks(score + i, rival, 0.0):
+                best, rival, unrivalled = i, score + i, False
         tried[0], valued[0] = known, known - skipped
         return best
 

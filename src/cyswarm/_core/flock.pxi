@@ -1,5 +1,9 @@
 # The state that every method shares, and the one way in which points are ranked.
 
+cdef enum:
+    GROUP = 16  # blocks that are summed together, whatever the number of threads
+
+
 cdef struct Score:
     double value       # NaN if the objective failed or was not called
     double inequality  # the summed violations, beyond their tolerance
@@ -65,7 +69,8 @@ cdef class Flock:
     # The best that the particles follow, in every lane of one tile.
     cdef double* leader
     cdef Score* leader_score
-    cdef double* sums  # a work tile for `weigh`
+    cdef double* sums  # work tiles for `weigh`, one per group of blocks
+    cdef int threads
     cdef Stream* streams
     cdef Stream* dice  # for draws that belong to no particle
     cdef Seeder seeder
@@ -91,7 +96,7 @@ cdef class Flock:
         self.failures = storage.integers("failures", blocks * LANES)
         self.leader = storage.reals("leader", self.tile)
         self.leader_score = self.scores("leader_score", 1)
-        self.sums = storage.reals(None, self.tile)
+        self.sums = storage.reals(None, (blocks // GROUP + 1) * self.tile)
         self.seeder = Seeder(key[0], key[1])
         self.streams = new_streams(storage, "streams", blocks, &self.seeder)
         self.dice = new_streams(storage, "dice", 1, &self.seeder)
@@ -181,24 +186,38 @@ cdef class Flock:
 
     cdef void keep_bests(self, Index block, bint forget) noexcept nogil:
         """Take a block's improved points as own bests; all of them, to `forget`."""
+        cdef Score* score = self.score + block * LANES
+        cdef Score* own = self.own_score + block * LANES
+        cdef int64_t* failures = self.failures + block * LANES
+        cdef const Score* sources[2]
         cdef double improved[LANES]
-        cdef Index i, k, last = 0, gains = 0
+        cdef bint gain, constrained = self.constrained
+        cdef Index k, last = 0, gains = 0, offset = block * self.tile
+        for k in range(LANES):
+            if not score[k].value >= own[k].value or forget or constrained:
+                break
+        else:  # no gain at all, as in most blocks of a settled swarm
+            for k in range(LANES):
+                failures[k] += 1
+            return
         fill_lanes(improved, 0.0)
         for k in range(min(LANES, self.counters.count - block * LANES)):
-            i = block * LANES + k
-            if forget or self.better(self.score + i, self.own_score + i):
-                self.own_score[i] = self.score[i]
-                self.failures[i] = 0
-                improved[k] = 1.0
-                gains += 1
-                last = k
+            # No branch on the gain: it is as hard to predict as a coin.
+            sources[0], sources[1] = own + k, score + k
+            if constrained:
+                gain = forget | self.better(score + k, own + k)
+                own[k] = sources[gain][0]
             else:
-                self.failures[i] += 1
-        i = block * self.tile
-        if gains == 1:
-            copy_column(self.x + i + last, self.own + i + last, self.dim)
-        elif gains > 1:
-            copy_lanes(self.x + i, self.own + i, improved, self.dim)
+                gain = forget | lower(score[k].value, own[k].value)
+                own[k].value = sources[gain].value
+            failures[k] = (failures[k] + 1) * (1 - gain)
+            improved[k] = gain
+            gains += gain
+            last += k * gain
+        if gains == 1 and self.dim > 4:
+            copy_column(self.x + offset + last, self.own + offset + last, self.dim)
+        elif gains:
+            copy_lanes(self.x + offset, self.own + offset, improved, self.dim)
 
     cdef void follow(self, double* point, const Score* score) noexcept nogil:
         """Make a column the leader."""
@@ -210,6 +229,8 @@ cdef class Flock:
         cdef Index i, best = 0 if forget else -1
         cdef Score rival = self.own_score[0] if forget else self.leader_score[0]
         for i in range(self.counters.size):
+            if self.own_score[i].value >= rival.value and not self.constrained:
+                continue
             if self.better(self.own_score + i, &rival):
                 best, rival = i, self.own_score[i]
         if best >= 0:
@@ -234,14 +255,29 @@ cdef class Flock:
                     at -= gap
             gap //= 3
 
+    cdef void weigh_group(
+        self, Index group, const double* tiles, const double* weight
+    ) noexcept nogil:
+        cdef double* total = self.sums + group * self.tile
+        cdef Index block
+        memset(total, 0, self.tile * sizeof(double))
+        for block in range(group * GROUP, min((group + 1) * GROUP, self.blocks)):
+            add_weighted(tiles + block * self.tile, weight + block * LANES, total, self.dim)
+
     cdef void weigh(
         self, const double* tiles, const double* weight, double* row
     ) noexcept nogil:
         """row = the weighted sum of all particles' points."""
-        cdef Index block
-        memset(self.sums, 0, self.tile * sizeof(double))
-        for block in range(self.blocks):
-            add_weighted(tiles + block * self.tile, weight + block * LANES, self.sums, self.dim)
+        cdef Index i, group, groups = (self.blocks + GROUP - 1) // GROUP
+        if self.threads > 1 and groups > 1:
+            for group in prange(groups, num_threads=self.threads, schedule="static"):
+                self.weigh_group(group, tiles, weight)
+        else:
+            for group in range(groups):
+                self.weigh_group(group, tiles, weight)
+        for group in range(1, groups):
+            for i in range(self.tile):
+                self.sums[i] += self.sums[group * self.tile + i]
         sum_lanes(self.sums, row, self.dim)
 
     cdef double* equal_weights(self, Index count):

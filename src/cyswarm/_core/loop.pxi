@@ -71,7 +71,7 @@ cdef class CompiledLoop:
         cdef Index begin, units, total = self.engine.counters.count
         if self.native is None:
             total = blocks_for(total)
-        units = min(total - self.done, max(self.pace.left, self.pace.shortest))
+        units = min(total - self.done, self.pace.stride)
         if self.native is None:
             begin = self.engine.first_block() + self.done
             self.engine.advance(
@@ -129,6 +129,9 @@ cdef inline bint is_reusable(cnp.ndarray point, Index dim) noexcept:
     )
 
 
+cdef object float64 = np.float64
+
+
 @cython.final
 cdef class PythonLoop:
     """For a Python objective. The two checks see any result that is not plain floats."""
@@ -183,7 +186,7 @@ cdef class PythonLoop:
                     if engine.marks[i] == SKIPPED:
                         continue
                 value = self.call(point)
-                if not isinstance(value, float):
+                if type(value) is not float64 and not isinstance(value, float):
                     value = self.check_value(value)
                 engine.take(i, value)
                 PyErr_CheckSignals()

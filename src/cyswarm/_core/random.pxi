@@ -8,6 +8,11 @@ cdef struct Stream:
     uint32_t d[LANES]
 
 
+cdef struct UniformPair:
+    double first
+    double second
+
+
 cdef struct NormalPair:
     float first
     float second
@@ -61,13 +66,20 @@ cdef inline uint32_t next_word(Stream* stream, Index k) noexcept nogil:
     return word
 
 
-cdef inline double uniform_up_to(Stream* stream, Index k, double top) noexcept nogil:
-    """top * U, for U on [0, 1) in steps of 2**-31."""
-    return <int32_t>(next_word(stream, k) >> 1) * (top * (1.0 / 2147483648.0))
-
-
 cdef inline double uniform(Stream* stream, Index k) noexcept nogil:
-    return uniform_up_to(stream, k, 1.0)
+    """On [0, 1), in steps of 2**-31."""
+    return <int32_t>(next_word(stream, k) >> 1) * (1.0 / 2147483648.0)
+
+
+cdef inline UniformPair uniform_pair(
+    Stream* stream, Index k, double first_top, double second_top
+) noexcept nogil:
+    """The halves of one word, each on [0, top] in 65,535 steps."""
+    cdef uint32_t word = next_word(stream, k)
+    cdef UniformPair pair
+    pair.first = <int32_t>(word >> 16) * (first_top * (1.0 / 65535.0))
+    pair.second = <int32_t>(word & 0xFFFFU) * (second_top * (1.0 / 65535.0))
+    return pair
 
 
 cdef inline Index pick(Stream* stream, Index k, Index choices) noexcept nogil:
@@ -122,17 +134,15 @@ cdef inline double cauchy(Stream* stream, Index k) noexcept nogil:
     return sin_pi_reduced(angle) / sin_pi_reduced(0.5 - fabs(angle))
 
 
-cdef void fill_normal(Stream* source, float* restrict tile, Index rows) noexcept nogil:
+cdef void fill_normal(Stream* restrict stream, float* restrict tile, Index rows) noexcept nogil:
     """A tile of N(0, 1). An odd count of rows writes one more."""
-    cdef Stream stream = source[0]  # a local copy stays in registers
     cdef NormalPair pair
     cdef Index j, k
     for j in range(0, rows, 2):
         for k in range(LANES):
-            pair = normal_pair(&stream, k)
+            pair = normal_pair(stream, k)
             tile[j * LANES + k] = pair.first
             tile[(j + 1) * LANES + k] = pair.second
-    source[0] = stream
 
 
 @cython.final
@@ -158,7 +168,7 @@ cdef class Streams:
         """The next `rows` draws of each stream, as (count, rows)."""
         cdef double[:, ::1] out = np.empty((self.blocks * LANES, rows))
         cdef float[::1] tile = np.empty((rows + 1) * LANES, np.float32)
-        cdef int code = ("normal", "uniform", "laplace", "cauchy").index(kind)
+        cdef int code = ("normal", "uniform", "laplace", "cauchy", "word").index(kind)
         cdef Stream* stream
         cdef Index block, j, k
         for block in range(self.blocks):
@@ -171,6 +181,7 @@ cdef class Streams:
                         tile[j * LANES + k] if code == 0
                         else uniform(stream, k) if code == 1
                         else laplace(stream, k) if code == 2
-                        else cauchy(stream, k)
+                        else cauchy(stream, k) if code == 3
+                        else next_word(stream, k)
                     )
         return np.asarray(out)[:self.count]

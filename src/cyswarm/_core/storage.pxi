@@ -28,6 +28,16 @@ cdef inline double* reals_of(cnp.ndarray array) noexcept:
     return <double*>cnp.PyArray_DATA(array)
 
 
+def first_bad_pair(pairs):
+    """The first (low, high) whose width is negative or not finite, or -1."""
+    cdef cnp.ndarray rows = as_points(pairs, 2)
+    cdef Index i
+    for i in range(len(rows)):
+        if not 0 <= reals_of(rows)[2 * i + 1] - reals_of(rows)[2 * i] < INFINITY:
+            return i
+    return -1
+
+
 @cython.final
 cdef class Storage:
     """Zeroed, aligned arrays. Those with a name are the state of a run."""

@@ -27,7 +27,10 @@ cdef inline void read_column(
     const double* restrict source, double* restrict row, Index dim
 ) noexcept nogil:
     cdef Index j
-    for j in range(dim):
+    for j in range(0, dim - 3, 4):  # compilers do not unroll it themselves
+        row[j], row[j + 1] = source[j * LANES], source[(j + 1) * LANES]
+        row[j + 2], row[j + 3] = source[(j + 2) * LANES], source[(j + 3) * LANES]
+    for j in range(dim & ~3, dim):
         row[j] = source[j * LANES]
 
 

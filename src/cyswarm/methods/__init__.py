@@ -61,4 +61,6 @@ def resolve(method: str | Method) -> Method:
         return method
     if isinstance(method, type):
         raise TypeError(f"method must be a name or an object; write {method.__name__}()")
-    return REGISTRY[_checks.choice("method", method, names())]()
+    if not (isinstance(method, str) and method in REGISTRY):
+        _checks.choice("method", method, names())
+    return REGISTRY[method]()

@@ -64,8 +64,8 @@ class Method:
             REGISTRY.setdefault(cls.name, cls)
 
     def __init__(self, **settings: Any) -> None:
-        known = {item.name: item for item in fields(self)}
         for name, value in settings.items():
+            known = {item.name: item for item in fields(self)}
             _checks.choice(f"setting of {self.name}", name, known)
             vars(self)[name] = known[name].metadata["check"](name, value)
 

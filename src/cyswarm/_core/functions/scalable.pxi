@@ -33,18 +33,21 @@ cdef void rosenbrock(Input z, Index dim, Input table, Output f) noexcept nogil:
     for j in range(dim - 1):
         for k in range(LANES):
             x = z[j * LANES + k]
-            f[k] += 100.0 * square(z[(j + 1) * LANES + k] - x * x) + square(x - 1.0)
-
-
-cdef inline double rastrigin_term(double x) noexcept nogil:
-    return mad(20.0, sin_pi_squared(x), x * x)  # 10 - 10 cos(2 pi x)
+            f[k] += mad(100.0, square(mad(-x, x, z[(j + 1) * LANES + k])), square(x - 1.0))
 
 
 cdef void rastrigin(Input z, Index dim, Input table, Output f) noexcept nogil:
     cdef Index j, k
+    cdef double x, sine
+    cdef double waves[LANES]
+    fill_lanes(waves, 0.0)
     for j in range(dim):
         for k in range(LANES):
-            f[k] += rastrigin_term(z[j * LANES + k])
+            x = z[j * LANES + k]
+            sine = sin_pi_reduced(x - nearest(x))
+            f[k], waves[k] = mad(x, x, f[k]), mad(sine, sine, waves[k])
+    for k in range(LANES):
+        f[k] += 20.0 * waves[k]  # 10 - 10 cos(2 pi x) = 20 sin(pi x) ** 2
 
 
 cdef inline double round_half_up(double x) noexcept nogil:
@@ -59,7 +62,8 @@ cdef void rastrigin_steps(Input z, Index dim, Input table, Output f) noexcept no
         for k in range(LANES):
             x = fabs(z[j * LANES + k])
             stepped = 0.5 * round_half_up(2.0 * x)
-            f[k] += rastrigin_term(x if x < 0.5 else stepped)
+            x = x if x < 0.5 else stepped
+            f[k] += mad(20.0, sin_pi_squared(x), x * x)
 
 
 cdef void step(Input z, Index dim, Input table, Output f) noexcept nogil:

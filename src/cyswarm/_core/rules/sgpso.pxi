@@ -16,6 +16,16 @@ cdef void disturb_best(
             disturbed[i] = clip(g[i] * mad(spread[j], noise[i], 1.0), low[j], high[j])  # (9)
 
 
+cdef void draw_inertia(
+    Stream* restrict stream, Output w, double fixed, double learned, double gamma, double deviation
+) noexcept nogil:
+    cdef double mean
+    cdef Index k
+    for k in range(LANES):
+        mean = fixed if uniform(stream, k) < gamma else learned
+        w[k] = mean + deviation * normal(stream, k)  # (6)
+
+
 cdef class SGPSORule(InertiaRule):
     cdef double gamma, w_std
     cdef Schedule disturbance
@@ -47,16 +57,19 @@ cdef class SGPSORule(InertiaRule):
     cdef void prepare(self) noexcept nogil:
         cdef Index i, worst = 0, successes = 0
         cdef double total = 0.0, share = self.weight[0]
-        cdef Score poorest = self.flock.score[0]
+        cdef const Score* score = self.flock.score
+        cdef const Score* poorest = score
+        cdef bint improved
         cdef double factor = along(self.disturbance, at_most(2 * self.flock.gauges.progress, 1.0))
         InertiaRule.prepare(self)
         for i in range(self.flock.dim):
             self.spread[i] = factor * self.flock.width(i)  # (10)
         for i in range(self.flock.capacity):
-            successes += self.flock.failures[i] == 0
-            total += self.inertia[i] * (self.flock.failures[i] == 0)
-            if self.flock.better(&poorest, self.flock.score + i):
-                worst, poorest = i, self.flock.score[i]
+            improved = self.flock.failures[i] == 0
+            successes += improved
+            total += self.inertia[i] * <double>improved
+            if self.flock.better(poorest, score + i):
+                worst, poorest = i, score + i
         if successes > 0:
             self.mean_inertia[0] = total / successes  # (7)
 
@@ -65,24 +78,16 @@ cdef class SGPSORule(InertiaRule):
         self.flock.weigh(self.flock.x, self.weight, self.average)  # (8)
         self.weight[worst] = share
 
-    cdef void draw_inertia(self, Index block) noexcept nogil:
-        cdef Stream stream = self.flock.streams[block]
-        cdef double* w = self.inertia + block * LANES
-        cdef double mean, fixed = self.w.start, learned = self.mean_inertia[0]
-        cdef double gamma = self.gamma, deviation = self.w_std
-        cdef Index k
-        for k in range(LANES):
-            mean = fixed if uniform(&stream, k) < gamma else learned
-            w[k] = mean + deviation * normal(&stream, k)  # (6)
-        self.flock.streams[block] = stream
-
     cdef void move(self, Index block, double* scratch) noexcept nogil:
         cdef Index dim = self.flock.dim, worst = self.worst[0]
         cdef bint has_worst = worst // LANES == block
         cdef double* disturbed = scratch + scratch_tile(dim)
         cdef float* noise = <float*>(scratch + 2 * scratch_tile(dim))
         cdef double* kept_velocity = scratch + 3 * scratch_tile(dim)
-        self.draw_inertia(block)
+        draw_inertia(
+            self.flock.streams + block, self.inertia + block * LANES,
+            self.w.start, self.mean_inertia[0], self.gamma, self.w_std,
+        )
         fill_normal(self.flock.streams + block, noise, dim)
         disturb_best(
             self.guides(block, scratch), noise, self.spread, self.flock.low, self.flock.high,

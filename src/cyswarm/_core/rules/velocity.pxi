@@ -30,16 +30,18 @@ cdef void velocity_kernel(
     Stream* source,
     Index dim,
 ) noexcept nogil:
-    cdef Stream stream = source[0]
+    cdef Stream stream = source[0]  # a local copy stays in registers
     cdef Reach reach
+    cdef UniformPair pull
     cdef double velocity
     cdef Index i, j, k
     for j in range(dim):
         reach = reaches[j]
         for k in range(LANES):
             i = j * LANES + k
-            velocity = mad(uniform_up_to(&stream, k, c1), p[i] - x[i], w[k] * v[i])
-            velocity = mad(uniform_up_to(&stream, k, c2), g[i] - x[i], velocity)
+            pull = uniform_pair(&stream, k, c1, c2)
+            velocity = mad(pull.first, p[i] - x[i], w[k] * v[i])
+            velocity = mad(pull.second, g[i] - x[i], velocity)
             advance(x + i, v + i, velocity, reach)
     source[0] = stream
 

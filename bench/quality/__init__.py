@@ -1,0 +1,1 @@
+"""How good the default method's answers are, beside its peers'."""

@@ -1,0 +1,112 @@
+"""One run on one problem, and when it reached each target."""
+
+import json
+from collections.abc import Callable
+from pathlib import Path
+from typing import NamedTuple
+
+import ioh
+import numpy as np
+from minionpy import CEC2017Functions
+
+from cyswarm import benchmarks
+
+from .contestants import solver
+
+TARGETS = 10 ** np.linspace(2, -8, 51)
+
+
+class Task(NamedTuple):
+    objective: Callable
+    bounds: list
+    optimum: float
+
+
+def bbob(function, instance, dim):
+    problem = ioh.get_problem(function, instance, dim)
+    return Task(problem, [(-5.0, 5.0)] * dim, problem.optimum.y)
+
+
+def restated(task, origin, unit):
+    """The same problem in the variables origin + unit * x."""
+    bounds = (origin + unit * np.transpose(task.bounds)).T.tolist()
+    return Task(lambda points: task.objective((points - origin) / unit), bounds, task.optimum)
+
+
+def zou(function, instance, dim):
+    problem = benchmarks.suite("zou", dim)[f"f{function}"]
+    low, high = problem.bounds.T
+    shift = 0.0
+    if abs(problem.argmin).max() <= 1:  # the others are off the origin already
+        shift = np.random.default_rng([function, instance]).uniform(0.8 * low, 0.8 * high)
+    return Task(lambda x: problem(x - shift).tolist(), problem.bounds.tolist(), problem.optimum)
+
+
+def cec2017(function, instance, dim):
+    function += function > 1  # f2 was withdrawn
+    return Task(CEC2017Functions(function, dim), [(-100.0, 100.0)] * dim, 100.0 * function)
+
+
+SUITES = {
+    "bbob": (bbob, 24),
+    "moved": (lambda *key: restated(bbob(*key), 10_000.0, 1.0), 24),
+    "units": (lambda *key: restated(bbob(*key), 0.0, np.logspace(-6, 6, key[2])), 24),
+    "zou": (zou, 20),
+    "cec2017": (cec2017, 29),
+}
+
+
+class Finished(Exception):
+    """The budget is spent or the last target is reached."""
+
+
+def hitting_times(solve, task, budget, seed):
+    """The evaluations used for each target reached. A solver that ends early is restarted."""
+    values = []
+
+    def objective(points):
+        batch = task.objective(points)
+        values.extend(batch)
+        if len(values) >= budget or min(batch) - task.optimum <= TARGETS[-1]:
+            raise Finished
+        return batch
+
+    try:
+        while True:
+            solve(objective, task.bounds, budget - len(values), seed + len(values))
+    except (Finished, RuntimeError) as error:  # minionpy turns the one into the other
+        if "Finished" not in repr(error):
+            raise
+        errors = np.fmin.accumulate(values[:budget]) - task.optimum
+        times = np.searchsorted(-errors, -TARGETS) + 1
+        return times[times <= len(errors)].tolist()
+
+
+class Ledger:
+    """Finished runs, kept in a file so that a long comparison can be taken up again."""
+
+    def __init__(self, path):
+        self.path = path and Path(path)
+        lines = self.path.read_text().splitlines() if path and self.path.exists() else []
+        self.runs = {tuple(key): times for key, times in map(json.loads, lines)}
+
+    def run(self, *key):
+        name, suite, function, instance, dim, budget = key
+        if key not in self.runs:
+            task = SUITES[suite][0](function, instance, dim)
+            seed = 1000 * function + instance
+            self.runs[key] = hitting_times(solver(name), task, budget * dim, seed)
+            if self.path:
+                with self.path.open("a") as file:
+                    print(json.dumps([key, self.runs[key]]), file=file)
+        return self.runs[key]
+
+    def table(self, name, suite, instances, dim, budget):
+        """Hitting times as [instance][function]."""
+        functions = range(1, SUITES[suite][1] + 1)
+        return [[self.run(name, suite, f, i, dim, budget) for f in functions] for i in instances]
+
+
+def scores(table):
+    """The share of targets reached, as (instances, functions)."""
+    return np.array([[len(times) for times in row] for row in table]) / len(TARGETS)
