@@ -41,7 +41,8 @@ def follow(name, *, n=11, dim=3, iterations=25, fun=bumpy, **settings):
         x = swarm.ask()
         agree(x, reference.step(iterations), "positions of step")
         if reference.v is not None:
-            agree(swarm._engine.rows("velocity"), reference.v, "velocities of step")
+            velocities = swarm._engine.rows(swarm._engine.state()["velocity"])
+            agree(velocities, reference.v, "velocities of step")
         reference.absorb(x, fun(x))
         swarm.tell(fun(x))
         if (point := reference.trial()) is not None:

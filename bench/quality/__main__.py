@@ -94,7 +94,9 @@ def plot(ledger):
     figure.savefig("docs/img/quality.png", dpi=110)
 
 
-SECTIONS = {f.__name__: f for f in (bbob, costly, suites, invariance, ablation, designs, cost, plot)}
+SECTIONS = {
+    f.__name__: f for f in (bbob, costly, suites, invariance, ablation, designs, cost, plot)
+}
 
 parser = argparse.ArgumentParser("python -m bench.quality", description=__doc__)
 parser.add_argument("--only", nargs="+", choices=SECTIONS, default=SECTIONS)

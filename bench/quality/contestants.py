@@ -33,7 +33,7 @@ def pyswarms(objective, bounds, budget, seed):
     with TemporaryDirectory() as folder, chdir(folder):  # it writes a log file
         from pyswarms.single import GlobalBestPSO
 
-        np.random.seed(seed)  # noqa: NPY002
+        np.random.seed(seed)
         options = {"w": W, "c1": C, "c2": C}
         swarm = GlobalBestPSO(PARTICLES, len(bounds), options, tuple(np.transpose(bounds)))
     swarm.optimize(lambda x: np.array(objective(x)), budget // PARTICLES + 1, verbose=False)
@@ -49,7 +49,7 @@ def pyswarm(objective, bounds, budget, seed):
 def scikit_opt(objective, bounds, budget, seed):
     from sko.PSO import PSO
 
-    np.random.seed(seed)  # noqa: NPY002
+    np.random.seed(seed)
     low, high = np.transpose(bounds)
     PSO(lambda x: objective([x])[0], len(bounds), PARTICLES, budget, low, high, W, C, C).run()
 

@@ -5,7 +5,7 @@ cimport numpy as cnp
 from cpython.exc cimport PyErr_CheckSignals
 from cython.parallel cimport prange
 from libc.float cimport DBL_MAX
-from libc.math cimport INFINITY, M_E, M_PI, NAN, cos, fabs, isfinite, sin, sqrt
+from libc.math cimport INFINITY, M_E, M_PI, NAN, cos, fabs, isfinite, pow, sin, sqrt
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memcpy, memset
 
@@ -45,6 +45,8 @@ include "rules/rule.pxi"
 include "rules/topology.pxi"
 include "rules/boundary.pxi"
 include "rules/velocity.pxi"
+include "rules/neighbours.pxi"
+include "rules/steered.pxi"
 include "rules/sgpso.pxi"
 include "rules/cpso.pxi"
 include "rules/ipso.pxi"

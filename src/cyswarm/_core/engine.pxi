@@ -361,10 +361,39 @@ cdef class Engine:
             self.counters.tried + tried, self.counters.valued + valued,
         )
 
-    def rows(self, str name):
-        """A per-particle array such as "velocity", as a new (particles, dim) array."""
-        tiles = self.state()[name].reshape(-1, self.flock.dim, LANES)
-        return np.concatenate(tiles.transpose(0, 2, 1))[:self.counters.size]
+    def rows(self, cnp.ndarray tiles not None):
+        """A per-particle array of `state()`, as a new (particles, dim) array."""
+        cdef Index i, dim = self.flock.dim
+        cdef double* source = self.tiles_of(tiles)
+        cdef cnp.ndarray rows = new_points(self.flock.capacity, dim)
+        for i in range(self.flock.capacity):
+            read_column(column(source, i, dim), reals_of(rows) + i * dim, dim)
+        return rows
+
+    def set_rows(self, cnp.ndarray tiles not None, values):
+        cdef Index i, dim = self.flock.dim
+        cdef double* target = self.tiles_of(tiles)
+        cdef cnp.ndarray rows = as_points(values, dim)
+        for i in range(min(self.flock.capacity, len(rows))):
+            write_column(reals_of(rows) + i * dim, column(target, i, dim), dim)
+
+    cdef double* tiles_of(self, cnp.ndarray tiles) except NULL:
+        if cnp.PyArray_NBYTES(tiles) < 8 * self.flock.blocks * self.flock.tile:
+            raise ValueError("expected an array with a number per particle and coordinate")
+        return reals_of(tiles)
+
+    def costs(self):
+        """The record's value and the mean of the own bests'. NaN counts as infinite."""
+        cdef double total = 0.0
+        cdef Index i
+        for i in range(self.flock.capacity):
+            total += at_most(self.flock.own_score[i].value, INFINITY)
+        return at_most(self.record_score.value, INFINITY), total / self.flock.capacity
+
+    def follow_record(self):
+        """Lead the swarm to the record, which `offer` may have brought from outside."""
+        broadcast(self.record, 1, self.flock.leader, self.flock.dim)
+        self.flock.leader_score[0] = self.record_score[0]
 
     @property
     def history(self):

@@ -23,6 +23,9 @@ class Auto(Method):
         sweep: Try changing one variable at a time in each new best.
         agreement: End when this many runs end at the best; 0 for never. None is 5 for a
             call with neither a budget nor a target, and otherwise 0.
+        rtol: Two values are the same answer within `atol + rtol * abs(value)`. Each run
+            converges to a ten-thousandth of that.
+        atol: See `rtol`.
         fixed_size: Every batch has `n_particles` points. None is True for a call that gives
             `n_particles` or `maxiter`.
     """
@@ -35,6 +38,8 @@ class Auto(Method):
     swarm: float = setting(default=0.5, check=share)
     sweep: bool = setting(default=True, check=flag)
     agreement: int | None = setting(default=None, check=optional(partial(count, least=0)))
+    rtol: float = setting(default=1e-10, check=positive)
+    atol: float = setting(default=0.0, check=positive)
     fixed_size: bool | None = setting(default=None, check=optional(flag))
 
     def _completed(self, dim: int, stop: StopRules, sized: bool) -> tuple[Method, StopRules, int]:

@@ -7,8 +7,10 @@ cdef enum Boundary:
     REFLECT
     WRAP
     RESAMPLE
+    SHRINK   # these two need the whole step, and only `SteeredRule` has them
+    HALFWAY
 
-cdef tuple BOUNDARIES = ("clip", "absorb", "reflect", "wrap", "resample")
+cdef tuple BOUNDARIES = ("clip", "absorb", "reflect", "wrap", "resample", "shrink", "halfway")
 
 
 cdef inline double modulo(double x, double period) noexcept nogil:
@@ -39,6 +41,15 @@ cdef inline void bring_back(
     elif boundary == RESAMPLE:
         x[0] = low + width * uniform(stream, k)
     x[0] = clip(x[0], low, high)
+
+
+cdef void find_outside(Input x, Input low, Input high, Output outside, Index dim) noexcept nogil:
+    """For each lane, how far its coordinates are outside the box in sum."""
+    cdef Index j, k
+    fill_lanes(outside, 0.0)
+    for j in range(dim):
+        for k in range(LANES):
+            outside[k] += fabs(x[j * LANES + k] - clip(x[j * LANES + k], low[j], high[j]))
 
 
 cdef void apply_boundary(

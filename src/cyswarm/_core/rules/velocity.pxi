@@ -101,7 +101,7 @@ cdef class VelocityRule(Rule):
         self.topology.gather(block, scratch)
         return scratch
 
-    cdef inline void stay_inside(self, Index block) noexcept nogil:
+    cdef void stay_inside(self, Index block) noexcept nogil:
         if self.boundary != CLIP:
             apply_boundary(
                 self.boundary, self.flock, block, self.v + block * self.flock.tile

@@ -13,8 +13,8 @@ cdef class DifferenceSearch(Search):
     cdef double* share
     cdef double* gain
 
-    def __init__(self, Flock flock):
-        Search.__init__(self, flock, "difference")
+    def __init__(self, Flock flock, settings):
+        Search.__init__(self, flock, settings, "difference")
         self.memory = flock.storage.reals("memory", 2 * MEMORIES)
         self.length = flock.storage.reals("length", flock.capacity)
         self.share = flock.storage.reals("share", flock.capacity)

@@ -30,8 +30,8 @@ cdef class GaussianSearch(Search):
     cdef double* steps
     cdef double* row
 
-    def __init__(self, Flock flock):
-        Search.__init__(self, flock, "gaussian")
+    def __init__(self, Flock flock, settings):
+        Search.__init__(self, flock, settings, "gaussian")
         cdef Storage storage = flock.storage
         self.correlated = flock.dim <= MOST_CORRELATED
         self.stride = flock.dim if self.correlated else 0

@@ -13,8 +13,7 @@ cdef struct Plan:
     int64_t opened     # the points tried before this turn
     int64_t spent[3]   # by the turns that start afresh
     int64_t holder     # the one of them that found the leader
-    int64_t runs       # how many of them have ended
-    int64_t agreeing   # and how many ended at the leader
+    int64_t agreeing   # how many of them ended at the leader
     int64_t refined    # a Gaussian has converged on the leader
     int64_t swept      # the coordinate search has had it
     int64_t paused     # the first run has made way for the swarm
@@ -32,6 +31,7 @@ cdef class AutoRule(Rule):
     cdef CoordinateSearch coordinate
     cdef DifferenceSearch difference
     cdef Plan* plan
+    cdef int64_t* runs   # the turns that started afresh and have ended
     cdef double* before  # the point of `plan.before`
     cdef double shares[3]
     cdef double agreement
@@ -40,10 +40,11 @@ cdef class AutoRule(Rule):
 
     cdef int setup(self, settings) except -1:
         cdef Flock flock = self.flock
-        self.gaussian = GaussianSearch(flock)
-        self.coordinate = CoordinateSearch(flock, "coordinate")
-        self.difference = DifferenceSearch(flock)
+        self.gaussian = GaussianSearch(flock, settings)
+        self.coordinate = CoordinateSearch(flock, settings, "coordinate")
+        self.difference = DifferenceSearch(flock, settings)
         self.plan = <Plan*>flock.storage.integers("plan", sizeof(Plan) // 8)
+        self.runs = flock.storage.integers("runs", 1)
         self.before = flock.storage.reals("before", flock.tile)
         self.shares = [settings.small, settings.large, settings.swarm]
         self.agreement = settings.agreement or INFINITY
@@ -103,7 +104,7 @@ cdef class AutoRule(Rule):
     cdef bint is_scout_slow(self) noexcept nogil:
         """The first run has had its chance to finish quickly, and is still wide."""
         return (
-            self.plan.runs == 0
+            self.runs[0] == 0
             and self.flock.gauges.progress > 0.03
             and self.is_swarm_due()
             and self.gaussian.reach() > 1e-3
@@ -131,7 +132,7 @@ cdef class AutoRule(Rule):
         cdef double value = self.flock.merit(self.flock.leader_score if improved else best)
         cdef bint same = is_near(self.flock, point, self.before) or (
             fabs(value - self.flock.merit(&plan.before))
-            <= 1e-10 * fabs(value) + 1e-18 * at_least(plan.first - value, 0.0)
+            <= self.gaussian.tolerance(value) + 1e-18 * at_least(plan.first - value, 0.0)
         )
         cdef bint gained = improved and not same
         if gained:
@@ -140,7 +141,7 @@ cdef class AutoRule(Rule):
             plan.swept = plan.turn == SWEEP
         if plan.turn <= SWARM:
             plan.spent[plan.turn] += self.flock.counters.tried - plan.opened
-            plan.runs += 1
+            self.runs[0] += 1
             plan.agreeing += gained or same
             if gained:
                 plan.holder = plan.turn
@@ -153,7 +154,9 @@ cdef class AutoRule(Rule):
 
     cdef inline bint is_confirming(self) noexcept nogil:
         """All runs have agreed so far, and a few more would end the search."""
-        return self.plan.agreeing == self.plan.runs < self.agreement < INFINITY
+        if self.flock.constrained:  # Gaussians are slow in corners, so the swarm must run
+            return False
+        return self.plan.agreeing == self.runs[0] < self.agreement < INFINITY
 
     cdef inline bint is_swarm_due(self) noexcept nogil:
         return (

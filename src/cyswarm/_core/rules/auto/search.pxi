@@ -23,11 +23,12 @@ cdef bint is_near(Flock flock, const double* a, const double* b) noexcept nogil:
 
 cdef class Search:
     cdef Flock flock
+    cdef double rtol, atol
     cdef Run* run
     cdef int64_t* order  # the particles, best first
 
-    def __init__(self, Flock flock, str name):
-        self.flock = flock
+    def __init__(self, Flock flock, settings, str name):
+        self.flock, self.rtol, self.atol = flock, settings.rtol, settings.atol
         self.run = <Run*>flock.storage.integers(f"{name}_run", sizeof(Run) // 8)
         self.order = flock.storage.integers(None, flock.capacity)
 
@@ -48,6 +49,10 @@ cdef class Search:
         """Take in a batch. True if the run is over."""
         return True
 
+    cdef inline double tolerance(self, double value) noexcept nogil:
+        """Answers that differ by less are the same."""
+        return self.atol + self.rtol * fabs(value)
+
     cdef inline double* best_point(self) noexcept nogil:
         return column(self.flock.own, self.order[0], self.flock.dim)
 
@@ -63,8 +68,10 @@ cdef class Search:
         if not self.flock.better(best, worst):
             return True
         # NaN, and so no verdict, unless these points have values.
+        if self.flock.integral != NULL:  # some particles always try a neighbouring integer
+            worst = self.flock.own_score + self.order[self.flock.counters.size // 2]
         cdef double spread = self.flock.merit(worst) - self.flock.merit(best)
         cdef double behind = self.flock.merit(&self.run.best) - self.flock.merit(self.flock.leader_score)
         if behind > 0 and is_near(self.flock, self.best_point(), self.flock.leader):
             return True
-        return spread < 1e-14 * fabs(best.value) or spread < self.run.haste * behind
+        return spread < at_least(self.run.haste * behind, 1e-4 * self.tolerance(best.value))

@@ -1,0 +1,41 @@
+"""The guides of the pyramid topology, from SciPy's triangulation."""
+
+from typing import Any
+
+import numpy as np
+
+from ..._extras import require
+from ..._types import Floats
+from .._flight import Flight
+
+
+def _links(points: Floats) -> Any:
+    """(particles, their neighbours), or None if every particle sees every other."""
+    spatial = require("scipy.spatial", "scipy")
+    if points.shape[1] == 1:
+        order = points[:, 0].argsort()
+        return np.r_[order[1:], order[:-1]], np.r_[order[:-1], order[1:]]
+    centred = points - points.mean(axis=0)
+    try:
+        mesh = spatial.Delaunay(centred / (abs(centred).max() or 1), qhull_options="QJ Qbb")
+    except spatial.QhullError:  # too few points, or all in one place
+        return None
+    starts, neighbours = mesh.vertex_neighbor_vertices
+    return np.repeat(np.arange(len(points)), np.diff(starts)), neighbours
+
+
+class Triangulation:
+    def __init__(self, flight: Flight, static: bool) -> None:
+        self._flight, self._static = flight, static
+        self._links = _links(flight.rows("position"))
+
+    def set_guides(self) -> None:
+        flight = self._flight
+        if flight.engine.iteration and not self._static:
+            self._links = _links(flight.rows("position"))
+        order = flight.values("own_score").argsort(kind="stable")
+        ranks = order.argsort()
+        best = np.zeros_like(ranks) if self._links is None else ranks.copy()
+        if self._links is not None:
+            np.minimum.at(best, self._links[0], ranks[self._links[1]])
+        flight.state["guide"][: len(order)] = order[best]

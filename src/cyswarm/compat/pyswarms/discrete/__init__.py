@@ -1,0 +1,5 @@
+"""The optimizer of bits."""
+
+from .binary import BinaryPSO
+
+__all__ = ["BinaryPSO"]

@@ -1,0 +1,26 @@
+"""A swarm in which each follows the best of its nearest particles."""
+
+from typing import Any
+
+from .._optimizer import Optimizer
+from ..backend.topology import Ring
+
+_SHARED = 9  # positional arguments from `bounds` to `init_pos`
+
+
+class LocalBestPSO(Optimizer):
+    """As `GlobalBestPSO`, with `k` and `p` in `options`. `static` keeps the first neighbours."""
+
+    def __init__(
+        self,
+        n_particles: int,
+        dimensions: int,
+        options: dict[str, Any],
+        *args: Any,
+        static: bool = False,
+        **kwargs: Any,
+    ) -> None:
+        if len(args) == _SHARED + 1:
+            args, static = args[:_SHARED], args[_SHARED]
+        self.k, self.p = options["k"], options["p"]
+        super().__init__(n_particles, dimensions, options, Ring(static), *args, **kwargs)

@@ -1,0 +1,5 @@
+"""pyswarms' test functions."""
+
+from . import single_obj
+
+__all__ = ["single_obj"]

@@ -1,0 +1,127 @@
+"""A run of `auto`, counted in SciPy's generations and reported in its terms."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+from scipy.optimize import Bounds, OptimizeResult, minimize
+
+from ..._types import Floats
+from .._flight import Flight
+from ._objective import Objective
+
+CONVERGED = "Optimization terminated successfully."
+IDLE_RUNS = 4  # the search ends when this many of auto's runs have gained nothing
+
+
+class Search:
+    def __init__(
+        self, flight: Flight, objective: Objective, size: int, tol: float, atol: float
+    ) -> None:
+        self._flight, self._objective, self._size = flight, objective, size
+        self._tol, self._atol = tol, atol
+        self._mark = math.inf  # the best value at the last gain beyond the tolerance
+        self._marked_run, self._marked_generation = 1, 0
+        self.nit = 0
+        flight.step()
+
+    def advance(self) -> None:
+        """One generation: the batches that fit into another population's worth of points."""
+        engine = self._flight.engine
+        self.nit += 1
+        room = (self.nit + 1) * self._size - engine.best()[4]
+        while engine.running and (room := room - len(engine.ask(1))) >= 0:
+            self._flight.step()
+        value = self._flight.best()[1]
+        if value == math.inf or not self._mark - value <= self._atol + self._tol * abs(value):
+            self._mark, self._marked_run = value, self._runs() + 1
+            self._marked_generation = self.nit
+
+    def _runs(self) -> int:
+        return int(self._flight.state["runs"][0])
+
+    @property
+    def idle_runs(self) -> int:
+        if self._flight.engine.status == "converged":
+            return IDLE_RUNS
+        return self._runs() - self._marked_run
+
+    @property
+    def settled(self) -> bool:
+        """The run that found the best has ended, or the last gain is long past."""
+        return self.idle_runs >= 0 or self.nit - self._marked_generation >= 100
+
+    def convergence(self, energies: Floats) -> float:
+        with np.errstate(all="ignore"):
+            spread = energies.std() / (abs(energies.mean()) + 2e-16)
+        return float(self._tol / (spread + 2e-16)) if np.isfinite(spread) else 0.0
+
+    def report(self, message: str, success: bool) -> OptimizeResult[Any]:
+        flight = self._flight
+        x, value, feasible = flight.best()
+        energies = flight.values("own_score")
+        order = energies.argsort(kind="stable")
+        population, energies = flight.own_points()[order], energies[order]
+        population[0], energies[0] = x, value
+        result: OptimizeResult[Any] = OptimizeResult()
+        result.update(
+            message=message,
+            success=success and feasible,
+            fun=np.float64(value),
+            x=x,
+            nit=self.nit,
+            nfev=self._objective.calls if self._objective.vectorized else flight.engine.best()[5],
+            population=population,
+            population_energies=energies,
+        )
+        if flight.constraints:
+            self._add_violations(result)
+        return result
+
+    def _add_violations(self, result: OptimizeResult[Any]) -> None:
+        constraints = self._flight.constraints
+        excess = [
+            np.fmax(np.fmax(item.limits[0] - values[0], values[0] - item.limits[1]), 0.0)
+            for item, values in zip(
+                constraints.items, constraints.values(result["x"][None]), strict=True
+            )
+        ]
+        worst = np.concatenate(excess).max()
+        result.update(constr=excess, constr_violation=worst, maxcv=worst)
+
+    def is_feasible(self, x: Floats) -> bool:
+        constraints = self._flight.constraints
+        return not (constraints and constraints.violations(x[None])[0, :2].any())
+
+    def polish(
+        self, result: OptimizeResult[Any], polish: Any, box: Floats, constraints: Any
+    ) -> None:
+        """A local search from the best, which is kept if it is better and feasible."""
+        objective, (low, high) = self._objective, box.T
+        fun: Callable[..., Any] = objective.func
+        if self._flight.constraints and not callable(polish):
+            self._flight.polish(objective)
+            result.update(self.report(result["message"], result["message"] == CONVERGED))
+            return
+        if not callable(polish):
+            polish = partial(minimize, method="L-BFGS-B")
+            fun = lambda x: objective(x[None].copy())[0]  # noqa: E731
+        with np.errstate(invalid="ignore"):  # differences of infinite values
+            local = polish(
+                fun, result["x"].copy(), bounds=Bounds(low, high), constraints=constraints
+            )
+        if not isinstance(local, OptimizeResult):
+            raise ValueError(
+                "The result from a user defined polishing function must be an OptimizeResult, "
+                f"got {type(local).__name__}"
+            )
+        result["nfev"] += local.get("nfev", 0)
+        x, value = local["x"], local["fun"]
+        inside = (low <= x).all() and (x <= high).all()
+        if value < result["fun"] and local["success"] and inside and self.is_feasible(x):
+            result.update(x=x, fun=value, jac=local.get("jac"))
+            result["population"][0], result["population_energies"][0] = x, value
+            if self._flight.constraints:
+                self._add_violations(result)
