@@ -1,8 +1,9 @@
 name: wheels
 
 on:
-  push:
-    tags: ["v*"]
+  pull_request:
+    paths: [setup.py, pyproject.toml, "src/cyswarm/_core/**", .github/workflows/wheels.yml]
+  workflow_call:
   workflow_dispatch:
 
 permissions:
@@ -17,6 +18,8 @@ jobs:
     runs-on: ${{ matrix.os }}
     steps:
       - uses: actions/checkout@v5
+        with:
+          persist-credentials: false
       - uses: actions/setup-python@v6
         with:
           python-version: "3.13"
@@ -25,4 +28,16 @@ jobs:
       - uses: actions/upload-artifact@v4
         with:
           name: dist-${{ matrix.os }}
+          path: dist
+
+  sdist:
+    runs-on: ubuntu-24.04
+    steps:
+      - uses: actions/checkout@v5
+        with:
+          persist-credentials: false
+      - run: pipx run build --sdist
+      - uses: actions/upload-artifact@v4
+        with:
+          name: dist-source
           path: dist

@@ -13,6 +13,10 @@ from .designs import DESIGNS, solves
 from .scoring import TARGETS, Ledger, scores
 
 REPORTED = range(6, 16)  # 1 to 5 were used for tuning
+# (suite, dimension, evaluations per dimension, instances)
+BBOB = "bbob", 10, 5000, REPORTED
+ZOU = "zou", 30, 5000, REPORTED[:3]
+CEC = "cec2017", 10, 5000, REPORTED[:5]
 
 
 def print_scores(ledger, names, cases):
@@ -37,8 +41,7 @@ def costly(ledger):
 
 
 def suites(ledger):
-    cases = [("zou", 10, 5000, REPORTED), ("zou", 30, 5000, REPORTED[:3])]
-    print_scores(ledger, ["auto", *LEADERS], [*cases, ("cec2017", 10, 5000, REPORTED)])
+    print_scores(ledger, ["auto", *LEADERS], [("zou", 10, 5000, REPORTED[:5]), ZOU, CEC])
 
 
 def invariance(ledger):
@@ -46,7 +49,7 @@ def invariance(ledger):
 
 
 def ablation(ledger):
-    cases = [(suite, 10, 5000, REPORTED) for suite in ("bbob", "cec2017")]
+    cases = [BBOB, ZOU, CEC]
     print_scores(ledger, ["auto", *ABLATIONS], cases)
 
 

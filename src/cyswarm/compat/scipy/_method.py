@@ -22,7 +22,9 @@ def _translate(result: Result) -> OptimizeResult[Any]:
     fields = {name: result[name] for name in ("x", "fun", "message", "nit", "nfev", "maxcv")}
     stopped = result.status == "callback"
     status = 99 if stopped else int(not result.success)
-    return OptimizeResult({**fields, "success": not status, "status": status})
+    translated: OptimizeResult[Any] = OptimizeResult()
+    translated.update(fields, success=not status, status=status)
+    return translated
 
 
 def method(
