@@ -36,11 +36,13 @@ def test_two_threads(race):
 
 
 @pytest.mark.parametrize("busy", [False, True])
-def test_default_threads(race, busy):
+@pytest.mark.parametrize("particles", [40, 100, 2000])
+def test_default_threads(race, particles, busy):
+    default, one = (large(particles, 400_000 // particles, threads) for threads in (None, 1))
     with subprocess.Popen([sys.executable, "-c", f"while {busy}: pass"]) as neighbour:
         try:
-            case = f"default threads, 2,000 x 100-D{', busy' if busy else ''}"
-            race(case, large(2000, 200, None), {"one thread": large(2000, 200, 1)}, as_cost=True)
+            case = f"default threads, {particles} x 100-D{', busy' if busy else ''}"
+            race(case, default, {"one thread": one}, as_cost=True)
         finally:
             neighbour.kill()
 

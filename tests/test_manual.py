@@ -3,9 +3,12 @@
 import re
 import subprocess
 import sys
+from inspect import signature
 from pathlib import Path
 
 import pytest
+
+import cyswarm
 
 ROOT = Path(__file__).parents[1]
 BLOCK = re.compile(r"^```python\n(.*?)^```", re.DOTALL | re.MULTILINE)
@@ -38,3 +41,11 @@ def test_page(page, tmp_path, monkeypatch):
     script = tmp_path / "page.py"
     script.write_text("\n".join(BLOCK.findall(page.read_text("utf8"))), "utf8")
     run(script, tmp_path)
+
+
+def test_the_reference_names_all_that_is_public():
+    modules = cyswarm, cyswarm.methods, cyswarm.benchmarks, cyswarm.study, cyswarm.papers
+    names = {name for module in modules for name in module.__all__}
+    names |= {name for name in signature(cyswarm.minimize).parameters if name[0] != "_"}
+    quoted = " ".join(re.findall("`(.*?)`", (ROOT / "docs/api.md").read_text("utf8")))
+    assert names - set(re.findall(r"\w+", quoted)) == set()
