@@ -17,7 +17,8 @@ def key_from(rng: object) -> Key:
             raise ValueError(f"rng must not be negative, got {rng}")
         rng = np.random.SeedSequence(int(rng))
     if isinstance(rng, np.random.SeedSequence):
-        first, second = rng.generate_state(2, np.uint64).tolist()
+        a, b, c, d = rng.generate_state(4).tolist()
+        first, second = b << 32 | a, d << 32 | c
     elif isinstance(rng, (np.random.Generator, np.random.BitGenerator)):
         first, second = np.random.default_rng(rng).integers(2**64, size=2, dtype=np.uint64).tolist()
     else:

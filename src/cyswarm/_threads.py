@@ -39,8 +39,9 @@ class Governor:
         self._serial_slices = self._pause = 3
 
     def run(self, loop: Loop, iterations: int) -> None:
-        if self._fixed or not openmp_usable():
-            loop.run(_SLICE, iterations, (self._fixed or 1) if openmp_usable() else 1)
+        fixed = 1 if self._fixed == 1 or not openmp_usable() else self._fixed
+        if fixed:
+            loop.run(_SLICE, iterations, fixed)
             return
         serial = self._serial_slices > 0
         threads = 1 if serial else self._cores

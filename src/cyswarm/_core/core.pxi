@@ -3,6 +3,7 @@
 cimport cython
 cimport numpy as cnp
 from cpython.exc cimport PyErr_CheckSignals
+from cpython.object cimport PyObject, PyObject_CallFunctionObjArgs
 from cython.parallel cimport prange
 from libc.float cimport DBL_MAX
 from libc.math cimport INFINITY, M_E, M_PI, NAN, cos, fabs, isfinite, pow, sin, sqrt

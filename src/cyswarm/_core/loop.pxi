@@ -150,7 +150,10 @@ cdef class PythonLoop:
         self.check_value, self.check_values = check_value, check_values
 
     cdef inline call(self, points):
-        return self.fun(points, *self.args) if self.args else self.fun(points)
+        if self.args:
+            return self.fun(points, *self.args)
+        # In the stable ABI, Cython's own call would build a tuple each time.
+        return PyObject_CallFunctionObjArgs(self.fun, <PyObject*>points, NULL)
 
     cdef void call_once(self, int threads):
         cdef cnp.ndarray points = self.engine.ask(threads)

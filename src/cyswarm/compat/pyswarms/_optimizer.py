@@ -159,6 +159,7 @@ class Optimizer:
         if missing := [name for name in _COEFFICIENTS if name not in self.options]:
             raise KeyError(f"options needs w, c1 and c2, and lacks {missing}")
         low, high = self._box()
+        own = {name: value for name, value in vars(self).items() if name in ("k", "p")}
         method = steered(
             {f"options[{name!r}]": self.options[name] for name in _COEFFICIENTS},
             self.dimensions,
@@ -167,7 +168,7 @@ class Optimizer:
             boundary="clip" if self.bounds is None else self.bh._rule(),
             rebound=self.vh._rule(),
             static=self.top.static,
-            **self.top._settings(self.options, self.dimensions),
+            **self.top._settings({**self.options, **own}, self.dimensions),
         )
         flight = Flight(
             fun,
