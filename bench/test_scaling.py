@@ -1,5 +1,6 @@
 """cyswarm beside itself: methods, threads, workers, sizes, memory and start-up."""
 
+import os
 import subprocess
 import sys
 import time
@@ -121,3 +122,21 @@ def test_study_threads(race):
     run = partial(cyswarm.compare, ["sgpso", "ldiw"], problems, runs=2, maxiter=2000, rng=0)
     peers = {"one": partial(run, threads=1)}
     race("a study, two threads", partial(run, threads=2), peers, rounds=3)
+
+
+@pytest.mark.skipif("FULL_API_BUILD" not in os.environ, reason="needs a second build")
+@pytest.mark.parametrize("objective", ["get('rastrigin', 30)", "lambda x: x.dot(x)"])
+def test_abi3_cost(report, objective):
+    """FULL_API_BUILD is the `src` of a checkout built in place with CYSWARM_ABI3=0."""
+    code = f"""
+import cyswarm, timeit
+from cyswarm.benchmarks import get
+run = lambda fun={objective}: cyswarm.minimize(fun, {BOUNDS}, method="pso", maxiter=500, rng=1)
+print(min(timeit.repeat(run, number=1, repeat=15)))
+"""
+
+    def seconds(**env):
+        return float(subprocess.check_output([sys.executable, "-c", code], env=os.environ | env))
+
+    ratios = [seconds() / seconds(PYTHONPATH=os.environ["FULL_API_BUILD"]) for _ in range(7)]
+    report(f"abi3, {objective}", f"{median(ratios):.3f}x the time of the full API")

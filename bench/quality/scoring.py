@@ -36,7 +36,7 @@ def restated(task, origin, unit):
 def zou(function, instance, dim):
     problem = benchmarks.suite("zou", dim)[f"f{function}"]
     low, high = problem.bounds.T
-    shift = 0.0
+    shift = np.zeros(dim)
     if abs(problem.argmin).max() <= 1:  # the others are off the origin already
         shift = np.random.default_rng([function, instance]).uniform(0.8 * low, 0.8 * high)
     return Task(lambda x: problem(x - shift).tolist(), problem.bounds.tolist(), problem.optimum)
