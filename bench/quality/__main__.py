@@ -49,7 +49,7 @@ def invariance(ledger):
 
 
 def ablation(ledger):
-    cases = [BBOB, ZOU, CEC]
+    cases = [BBOB, ZOU, CEC, ("separable", 40, 5000, REPORTED[:3]), ("separable", 10, 700, REPORTED)]
     print_scores(ledger, ["auto", *ABLATIONS], cases)
 
 
@@ -84,7 +84,7 @@ def plot(ledger):
 
     figure, axes = plt.subplots(figsize=(7, 4), layout="constrained")
     budgets = np.geomspace(10, 5000, 200)
-    for name in ["auto", *LEADERS, "SciPy", "sgpso", "pyswarms"]:
+    for name in ["auto", *LEADERS, "sgpso", "pyswarms"]:
         runs = [times for row in ledger.table(name, "bbob", REPORTED, 10, 5000) for times in row]
         hits = np.searchsorted(np.sort(np.concatenate(runs)), 10 * budgets, side="right")
         share = hits / (len(runs) * len(TARGETS))

@@ -49,6 +49,7 @@ def cec2017(function, instance, dim):
 
 SUITES = {
     "bbob": (bbob, 24),
+    "separable": (bbob, 5),
     "moved": (lambda *key: restated(bbob(*key), 10_000.0, 1.0), 24),
     "units": (lambda *key: restated(bbob(*key), 0.0, np.logspace(-6, 6, key[2])), 24),
     "zou": (zou, 20),

@@ -8,6 +8,7 @@ from . import _checks
 from ._machine import available_threads, openmp_usable
 
 _SLICE = 0.02  # seconds between looks at signals, progress and checkpoints
+_TRIAL = 0.005  # the first slice on all cores, which may be wasted
 _PARALLEL_FROM = 8_000  # coordinates in the swarm
 
 
@@ -35,7 +36,7 @@ class Governor:
 
     def __init__(self, threads: int | None, coordinates: int) -> None:
         self._fixed = threads or (None if coordinates >= _PARALLEL_FROM else 1)
-        self._serial_rate = 0.0
+        self._serial_rate, self._parallel_pays = 0.0, False
         self._serial_slices = self._pause = 3
 
     def run(self, loop: Loop, iterations: int) -> None:
@@ -46,14 +47,17 @@ class Governor:
         serial = self._serial_slices > 0
         threads = 1 if serial else self._cores
         started = perf_counter()
-        rate = loop.run(_SLICE, iterations, threads) / (perf_counter() - started + 1e-9)
+        seconds = _SLICE if serial or self._parallel_pays else _TRIAL
+        rate = loop.run(seconds, iterations, threads) / (perf_counter() - started + 1e-9)
         if serial:
             self._serial_rate = rate
             self._serial_slices -= 1
-        elif rate < 1.05 * self._serial_rate:
-            self._serial_slices = self._pause = min(2 * self._pause, 200)
-        else:
+            return
+        self._parallel_pays = rate >= 1.05 * self._serial_rate
+        if self._parallel_pays:
             self._pause = max(self._pause - 1, 3)
+        else:
+            self._serial_slices = self._pause = min(2 * self._pause, 200)
 
     @cached_property
     def _cores(self) -> int:
