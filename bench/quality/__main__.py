@@ -49,8 +49,8 @@ def invariance(ledger):
 
 
 def ablation(ledger):
-    cases = [BBOB, ZOU, CEC, ("separable", 40, 5000, REPORTED[:3]), ("separable", 10, 700, REPORTED)]
-    print_scores(ledger, ["auto", *ABLATIONS], cases)
+    separable = [("separable", 40, 5000, REPORTED[:3]), ("separable", 10, 700, REPORTED)]
+    print_scores(ledger, ["auto", *ABLATIONS], [BBOB, ZOU, CEC, *separable])
 
 
 def designs(ledger):

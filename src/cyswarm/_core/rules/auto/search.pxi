@@ -71,7 +71,8 @@ cdef class Search:
         if self.flock.integral != NULL:  # some particles always try a neighbouring integer
             worst = self.flock.own_score + self.order[self.flock.counters.size // 2]
         cdef double spread = self.flock.merit(worst) - self.flock.merit(best)
-        cdef double behind = self.flock.merit(&self.run.best) - self.flock.merit(self.flock.leader_score)
+        cdef double behind = self.flock.merit(&self.run.best)
+        behind -= self.flock.merit(self.flock.leader_score)
         if behind > 0 and is_near(self.flock, self.best_point(), self.flock.leader):
             return True
         return spread < at_least(self.run.haste * behind, 1e-4 * self.tolerance(best.value))
