@@ -2,7 +2,7 @@
 
 Environment switches:
     CYSWARM_OPENMP=0 or 1   never use OpenMP, or fail without it (default: if it works)
-    CYSWARM_CHECKED=1       bounds checks and assertions
+    CYSWARM_CHECKED=1       bounds checks and invariants
     CYSWARM_BUILDS=avx2     only this build, to iterate faster
     CYSWARM_ABI3=0          the full C API in place of the stable one
 """
@@ -34,6 +34,8 @@ def targets_x86_64() -> bool:
 
 def extension(name: str) -> Extension:
     macros: list[tuple[str, str | None]] = [("NPY_NO_DEPRECATED_API", "NPY_1_7_API_VERSION")]
+    if CHECKED:
+        macros.append(("CYSWARM_CHECKED", "1"))
     if ABI3:
         macros.append(("Py_LIMITED_API", "0x030B0000"))
     return Extension(

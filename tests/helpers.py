@@ -32,6 +32,11 @@ def drive(swarm, fun=sphere):
     return swarm.result
 
 
+def state(swarm):
+    """Live views of a swarm's arrays, by component and name."""
+    return swarm._run.state()[1]
+
+
 def assert_same(a, b):
     for name in ("x", "fun", "history", "nfev", "ntried", "nit", "status", "maxcv"):
         np.testing.assert_array_equal(a[name], b[name], err_msg=name)

@@ -12,10 +12,8 @@ class Stream:
     """A private copy of one particle's stream."""
 
     def __init__(self, state, particle):
-        lanes = core.Streams((0, 0), 1).state.size // 4
         self.source = core.Streams((0, 0), 1)
-        words = state.reshape(-1, 4, lanes)[particle // lanes, :, particle % lanes]
-        self.source.state[::lanes] = words
+        self.source.state[0, 0] = np.concatenate(state)[particle]
 
     def draw(self, kind, count):
         return self.source.draw(kind, count)[0]
@@ -40,7 +38,7 @@ class Rule:
         self.width = self.high - self.low
         self.n, self.dim = x.shape
         self.streams = [Stream(state["streams"], i) for i in range(self.n)]
-        self.dice = Stream(state["dice"], 0)
+        self.shared = Stream(state["shared_stream"], 0)
         self.p, self.fp, self.fg = x.copy(), np.full(self.n, np.inf), np.inf
         self.failures = np.zeros(self.n, int)
         self.k = 0
@@ -101,7 +99,7 @@ class Inertia(Rule):
         n = self.n
         if self.topology == "random":
             if self.k == 1 or not self.gained:
-                self.links = [[self.dice.pick(range(n)) for _ in range(3)] for _ in range(n)]
+                self.links = [[self.shared.pick(range(n)) for _ in range(3)] for _ in range(n)]
             return [[i, *(j for j in range(n) if i in self.links[j])] for i in range(n)]
         row = round(n**0.5)
         offsets = {"ring": [0, -1, 1], "von-neumann": [0, -1, 1, -row, row]}[self.topology]
@@ -197,8 +195,8 @@ class APSO(TVAC):
     def trial(self):
         spread = self.f - self.f.mean()
         degree = np.linalg.norm(spread / max(1, spread.max()))  # (3)
-        if degree < self.threshold and self.dice.uniform() < self.rate:  # (4)
-            return np.clip((1 + 0.5 * self.dice.normal()) * self.g, self.low, self.high)  # (5)
+        if degree < self.threshold and self.shared.uniform() < self.rate:  # (4)
+            return np.clip((1 + 0.5 * self.shared.normal()) * self.g, self.low, self.high)  # (5)
         return None
 
     def absorb_trial(self, x, f):
@@ -229,7 +227,7 @@ class Migration(TVAC):
             self.seats = np.arange(self.n)
         if self.k % self.period == 0:
             for _ in range(round(self.migrants * self.n / 2)):
-                pair = [self.dice.pick(range(self.n)) for _ in range(2)]
+                pair = [self.shared.pick(range(self.n)) for _ in range(2)]
                 self.seats[pair] = self.seats[pair[::-1]]
         group = np.argsort(self.seats) % self.groups
         return [np.flatnonzero(group == own) for own in group]

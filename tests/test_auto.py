@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from helpers import BOX, Recorder, assert_same, drive, sphere
+from helpers import BOX, Recorder, assert_same, drive, sphere, state
 from numpy.testing import assert_allclose
 from reference_rules import Stream
 
@@ -10,15 +10,13 @@ from cyswarm import Swarm, minimize
 from cyswarm.benchmarks import get
 from cyswarm.methods import Auto
 
-SWARM, SWEEP = 2, 3  # turns of the plan
-
 
 def streams(swarm, count):
-    return [Stream(swarm._engine.state()["streams"], i) for i in range(count)]
+    return [Stream(state(swarm)["swarm"]["streams"], i) for i in range(count)]
 
 
 def turn(swarm):
-    return swarm._engine.state()["plan"][0]
+    return swarm._run.trace()[-1]["kind"]
 
 
 @pytest.mark.parametrize("n", [4, 101])
@@ -75,7 +73,7 @@ def run_until(wanted, problem):
 def test_difference_swarm_follows_shade():
     problem = get("rastrigin", 4, shift=1)
     low, high = problem.bounds.T
-    swarm = run_until(SWARM, problem)
+    swarm = run_until("swarm", problem)
     own = swarm.ask()
     swarm.tell(values := problem(own))
     memory = np.full((5, 2), 0.5)
@@ -102,7 +100,7 @@ def test_difference_swarm_follows_shade():
 
 
 def test_sweep_changes_one_variable_of_the_best():
-    swarm = run_until(SWEEP, get("rastrigin", 4, shift=1))
+    swarm = run_until("sweep", get("rastrigin", 4, shift=1))
     assert ((swarm.ask() != swarm.result.x).sum(axis=1) == 1).all()
 
 
@@ -178,7 +176,7 @@ def test_every_turn_survives_saving(tmp_path, constraints):
     options = {"maxfev": 15_000, "rng": 1, "constraints": constraints}
     fun = Recorder(problem)
     swarm, turns = Swarm(problem, **options), set()
-    while len(turns) < 5:
+    while len(turns) < 6:
         swarm.tell([fun(x) for x in swarm.ask()])
         if turn(swarm) not in turns or swarm.result.nit % 100 == 0:
             turns.add(turn(swarm))
@@ -186,6 +184,6 @@ def test_every_turn_survives_saving(tmp_path, constraints):
             swarm = Swarm.load(tmp_path / "run.npz", constraints=constraints)
         if swarm.done:
             break
-    assert len(turns) >= 4
+    assert len(turns) >= 5
     assert_same(drive(swarm, fun), minimize(problem, threads=2, **options))
     assert np.abs(fun.points).max() <= problem.bounds.max()

@@ -8,7 +8,8 @@ import numpy as np
 import pytest
 from helpers import BOX, METHODS, Recorder, assert_same, drive, sphere
 
-from cyswarm import Swarm, _archive, minimize
+from cyswarm import Swarm, minimize
+from cyswarm._store import archive
 from cyswarm.benchmarks import get
 
 SAMPLES = Path(__file__).parent / "samples" / "checkpoint-v1"
@@ -118,14 +119,14 @@ def test_another_benchmark_is_refused(path):
 def test_damaged_and_newer_files_are_refused(path):
     Swarm(BOX).save(path)
     good = path.read_bytes()
-    header, arrays = _archive.read(path, "checkpoint", 1)
-    spot = good.index(arrays["engine.position"].tobytes())
+    _, header, arrays = archive.read(path, "checkpoint", 2)
+    spot = good.index(arrays["swarm.position"].tobytes())
     for bad in (b"", b"text", good[:-99], good[:spot] + bytes(8) + good[spot + 8 :]):
         path.write_bytes(bad)
         with pytest.raises(ValueError, match=r"run\.npz.*damaged"):
             minimize(sphere, BOX, checkpoint=path)
         assert path.read_bytes() == bad
-    _archive.write(path, "checkpoint", 99, header, arrays)
+    archive.write(path, "checkpoint", 99, header, arrays)
     with pytest.raises(ValueError, match="newer format version 99"):
         Swarm.load(path)
 

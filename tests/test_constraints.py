@@ -1,5 +1,6 @@
 """Constraints, integers and polish, alone and with every method."""
 
+import dataclasses
 import pickle
 
 import numpy as np
@@ -114,7 +115,7 @@ def any_method(draw):
         "topology": ["global", "ring", "von-neumann", "random"],
         "velocity_limit": [None, 0.1, 5.0],
     }
-    offered = [name for name in choices if name in method._values()]
+    offered = [name for name in choices if name in dataclasses.asdict(method)]
     return type(method)(**{name: draw(st.sampled_from(choices[name])) for name in offered})
 
 

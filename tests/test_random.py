@@ -9,7 +9,7 @@ from scipy import stats
 
 from cyswarm._core import core
 
-LANES = core.Streams((0, 0), 1).state.size // 4
+LANES = core.Streams((0, 0), 1).state.shape[1]
 DISTRIBUTIONS = {
     "uniform": stats.uniform,
     "normal": stats.norm,
@@ -47,7 +47,7 @@ def split_mix(z):
 
 def states(streams):
     """A row of four words per stream."""
-    return np.concatenate(streams.state.reshape(-1, 4, LANES).transpose(0, 2, 1))
+    return np.concatenate(streams.state)
 
 
 def words(streams, count):
@@ -56,7 +56,7 @@ def words(streams, count):
 
 def stream_at(state):
     streams = core.Streams((0, 0), 1)
-    streams.state[::LANES] = state
+    streams.state[0, 0] = state
     return streams
 
 

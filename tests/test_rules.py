@@ -4,6 +4,7 @@ from dataclasses import fields
 
 import numpy as np
 import pytest
+from helpers import state
 from numpy.testing import assert_allclose
 from reference_rules import RULES
 
@@ -34,14 +35,14 @@ def follow(name, *, n=11, dim=3, iterations=25, fun=bumpy, **settings):
         assert_allclose(found, expected, rtol=1e-11, atol=1e-11, err_msg=f"{what} {reference.k}")
 
     x = swarm.ask()
-    reference.begin(bounds, x, fun(x), swarm._engine.state())
+    reference.begin(bounds, x, fun(x), state(swarm)["swarm"])
     swarm.tell(fun(x))
     trials = 0
     for _ in range(iterations):
         x = swarm.ask()
         agree(x, reference.step(iterations), "positions of step")
         if reference.v is not None:
-            velocities = swarm._engine.rows(swarm._engine.state()["velocity"])
+            velocities = swarm._run.particles().rows("velocity")
             agree(velocities, reference.v, "velocities of step")
         reference.absorb(x, fun(x))
         swarm.tell(fun(x))

@@ -1,19 +1,24 @@
 """Fast particle swarm optimization. Start with `cyswarm.minimize`."""
 
+import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from . import methods
-from ._machine import show_config
-from ._minimize import maximize, minimize
-from ._result import Result
-from ._swarm import Swarm
+from ._base.version import __version__ as __version__
+from ._evaluate.machine import show_config
+from ._run import old_pickles
+from ._run.minimize import maximize, minimize
+from ._run.result import Result
+from ._run.swarm import Swarm
 
 if TYPE_CHECKING:
     from . import benchmarks
     from .study import Study, compare
 
-__version__ = "0.1.0"
+# The modules that pickles of format 1 name.
+sys.modules["cyswarm._swarm"] = sys.modules["cyswarm._result"] = sys.modules[__name__]
+sys.modules["cyswarm._constraints"] = old_pickles
 
 __all__ = [
     "Result",

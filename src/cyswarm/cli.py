@@ -13,9 +13,11 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, NoReturn
 
-from . import __version__, _checks, _tables, benchmarks, methods, papers, plot
-from ._extras import require
-from ._minimize import minimize
+from . import benchmarks, methods, papers, plot
+from ._base import checks, tables
+from ._base.extras import require
+from ._base.version import __version__
+from ._run.minimize import minimize
 from .study import Study, compare
 
 _BUDGET = ("n_particles", "maxiter", "maxfev", "maxtime", "target")
@@ -103,11 +105,11 @@ def _problem(name: str, given: argparse.Namespace) -> tuple[Any, Any]:
             raise ValueError(f"{name} must be given as file.py:function, with --bounds LOW:HIGH")
         sys.path.insert(0, os.path.dirname(os.path.abspath(file)))
         found = {key: value for key, value in runpy.run_path(file).items() if callable(value)}
-        fun = found[_checks.choice(f"function in {file}", function, found)]
+        fun = found[checks.choice(f"function in {file}", function, found)]
     if bounds and dim is not None and len(bounds) != dim:
         if len(bounds) > 1:
             raise ValueError(f"--bounds has {len(bounds)} pairs for {dim} variables; give 1 or all")
-        bounds = bounds * _checks.count("--dim", dim)
+        bounds = bounds * checks.count("--dim", dim)
     return fun, bounds
 
 
@@ -121,7 +123,7 @@ def _write_plots(study: Study, folder: Path | None, prefix: str) -> None:
 def _list(given: argparse.Namespace) -> None:
     """List the methods, functions and papers."""
     about = {name: (methods.resolve(name).__doc__ or "").split("\n")[0] for name in methods.names()}
-    print(_tables.plain([("METHODS", ""), *about.items()]))
+    print(tables.plain([("METHODS", ""), *about.items()]))
     print("\nFUNCTIONS", *benchmarks.names(), "\nPAPERS AND SUITES", *papers.names(), sep="\n")
 
 

@@ -7,11 +7,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ._extras import require
-from ._result import Result
-from ._space import read_space
-from ._types import Floats
+from ._base.extras import require
+from ._base.types import Floats
+from ._run.result import Result
+from .space import read_space
 from .study import Study
+from .study._study import problem_index
 
 if TYPE_CHECKING:
     from matplotlib.animation import FuncAnimation
@@ -44,7 +45,7 @@ def convergence(study: Study, problem: str | None = None, ax: Axes | None = None
     counts, values = study.curves(problem)
     ax = _axes(ax)
     lines = []
-    for runs in _error_axis(ax, study, study._problem_index(problem), values):
+    for runs in _error_axis(ax, study, problem_index(study, problem), values):
         lines += ax.plot(counts, runs.mean(axis=0))
         low, high = np.percentile(runs, [10, 90], axis=0)
         ax.fill_between(counts, low, high, color=lines[-1].get_color(), alpha=0.2, linewidth=0)
@@ -55,7 +56,7 @@ def convergence(study: Study, problem: str | None = None, ax: Axes | None = None
 
 def distribution(study: Study, problem: str | None = None, ax: Axes | None = None) -> Axes:
     """A box of each method's final errors."""
-    index, ax = study._problem_index(problem), _axes(ax)
+    index, ax = problem_index(study, problem), _axes(ax)
     errors = _error_axis(ax, study, index, study.values[:, index])
     ax.boxplot([runs[~np.isnan(runs)] for runs in errors])
     ax.set_xticks(range(1, len(errors) + 1), [_text(name) for name in study.methods])

@@ -1,4 +1,7 @@
-# The whole core, lowest layer first. Each build includes this file.
+# Provides: the whole core, lowest layer first, as one compilation unit so that kernels inline.
+#     Each build includes this file. A file may use what is imported here, and the earlier
+#     files that its own "Uses" names.
+# Uses: nothing
 
 cimport cython
 cimport numpy as cnp
@@ -16,20 +19,25 @@ cnp.import_array()
 
 cdef extern from "portable.h" nogil:
     bint CYSWARM_OPENMP
+    bint CYSWARM_CHECKED
     int thread_number "cyswarm_thread_number" ()
     double clock "cyswarm_clock" ()
     double nearest "cyswarm_nearest" (double)
     double mad "cyswarm_mad" (double, double, double)
     float madf "cyswarm_madf" (float, float, float)
     float sqrtf(float)
+    # Ends the process with the claim if it does not hold. Call it under `if CYSWARM_CHECKED`.
+    void invariant "cyswarm_invariant" (bint holds, const char* claim)
 
 OPENMP = CYSWARM_OPENMP
+CHECKED = CYSWARM_CHECKED
 
-include "tiles.pxi"
-include "elementary.pxi"
-include "cholesky.pxi"
-include "storage.pxi"
-include "random.pxi"
+include "base/tiles.pxi"
+include "base/elementary.pxi"
+include "base/cholesky.pxi"
+include "base/arrays.pxi"
+include "base/storage.pxi"
+include "base/random.pxi"
 
 include "functions/scalable.pxi"
 include "functions/fixed.pxi"
@@ -37,35 +45,43 @@ include "functions/function.pxi"
 include "functions/noise.pxi"
 include "functions/native.pxi"
 
-include "flock.pxi"
-include "violations.pxi"
-include "relaxation.pxi"
-include "stopping.pxi"
+include "engine/ranking.pxi"
+include "engine/violations.pxi"
+include "engine/flock.pxi"
+include "engine/relaxation.pxi"
+include "engine/stopping.pxi"
+include "engine/history.pxi"
+include "engine/rule.pxi"
+include "engine/engine.pxi"
+include "engine/tickets.pxi"
+include "engine/particles.pxi"
+include "engine/evaluator.pxi"
+include "engine/loops.pxi"
 
-include "rules/rule.pxi"
-include "rules/topology.pxi"
-include "rules/boundary.pxi"
-include "rules/velocity.pxi"
-include "rules/neighbours.pxi"
-include "rules/steered.pxi"
-include "rules/sgpso.pxi"
-include "rules/cpso.pxi"
-include "rules/ipso.pxi"
-include "rules/apso.pxi"
-include "rules/gdpso.pxi"
-include "rules/migration.pxi"
-include "rules/clpso.pxi"
-include "rules/gaussian_jump.pxi"
-include "rules/bare_bones.pxi"
-include "rules/ippso.pxi"
-include "rules/gpso.pxi"
-include "rules/qpso.pxi"
+include "rules/published/topology.pxi"
+include "rules/published/boundary.pxi"
+include "rules/published/velocity.pxi"
+include "rules/published/sgpso.pxi"
+include "rules/published/cpso.pxi"
+include "rules/published/ipso.pxi"
+include "rules/published/apso.pxi"
+include "rules/published/gdpso.pxi"
+include "rules/published/migration.pxi"
+include "rules/published/clpso.pxi"
+include "rules/published/gaussian_jump.pxi"
+include "rules/published/bare_bones.pxi"
+include "rules/published/ippso.pxi"
+include "rules/published/gpso.pxi"
+include "rules/published/qpso.pxi"
+
+include "rules/auto/turns.pxi"
 include "rules/auto/search.pxi"
 include "rules/auto/folding.pxi"
 include "rules/auto/gaussian.pxi"
 include "rules/auto/coordinate.pxi"
 include "rules/auto/difference.pxi"
+include "rules/auto/accounts.pxi"
 include "rules/auto/plan.pxi"
 
-include "engine.pxi"
-include "loop.pxi"
+include "rules/compat/neighbours.pxi"
+include "rules/compat/steered.pxi"

@@ -3,6 +3,8 @@
 #define CYSWARM_PORTABLE_H
 
 #include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
 
 #ifdef _OPENMP
 #include <omp.h>
@@ -12,6 +14,18 @@
 #define CYSWARM_OPENMP 0
 #define cyswarm_thread_number() 0
 #endif
+
+#ifndef CYSWARM_CHECKED
+#define CYSWARM_CHECKED 0
+#endif
+
+/* Kernels hold no GIL and return no error, so a broken invariant ends the process. */
+static inline void cyswarm_invariant(int holds, const char *claim) {
+    if (!holds) {
+        fprintf(stderr, "cyswarm: broken invariant: %s\n", claim);
+        abort();
+    }
+}
 
 #ifdef _WIN32
 #define WIN32_LEAN_AND_MEAN

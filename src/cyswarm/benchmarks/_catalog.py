@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from .. import _checks
+from .._base import checks
+from .._base.types import Floats
 from .._core import core
-from .._types import Floats
 from ._definitions import DEFINITIONS, Definition
 from ._instances import draw_matrix, draw_shift
 from ._problem import Problem
@@ -30,15 +30,15 @@ def get(
         shift: A seed that moves the optimum, within the central 80% of the box.
         rotate: A seed that turns the function about its optimum.
     """
-    definition = DEFINITIONS[_checks.choice("function", name, names())]
+    definition = DEFINITIONS[checks.choice("function", name, names())]
     if dim is None:
         dim = definition.dim or DEFAULT_DIM
     seeds = []
     if shift is not None:
-        definition = replace(definition, shift=_checks.count("shift", shift, least=0))
+        definition = replace(definition, shift=checks.count("shift", shift, least=0))
         seeds.append(f"shift={definition.shift}")
     if rotate is not None:
-        definition = replace(definition, rotate=_checks.count("rotate", rotate, least=0))
+        definition = replace(definition, rotate=checks.count("rotate", rotate, least=0))
         seeds.append(f"rotate={definition.rotate}")
     label = f"{name}({', '.join(seeds)})" if seeds else name
     return build(label, definition, dim)
@@ -52,7 +52,7 @@ def build(
     matrix: Floats | None = None,
 ) -> Problem:
     """A given shift or matrix takes the place of the seeded one."""
-    dim = _checks.count(f"dim of {name}", dim, definition.least_dim)
+    dim = checks.count(f"dim of {name}", dim, definition.least_dim)
     if definition.dim not in (None, dim):
         raise ValueError(f"dim of {name} must be {definition.dim} or left out, got {dim}")
     bounds = np.full((dim, 2), definition.box, float)

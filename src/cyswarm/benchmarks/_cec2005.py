@@ -4,8 +4,8 @@ import os
 
 import numpy as np
 
-from .. import _checks
-from .._types import Floats, PathLike
+from .._base import checks
+from .._base.types import Floats, PathLike
 
 # The stems of the shift's file and the matrix's.
 FILES = {
@@ -28,7 +28,7 @@ _REMEDY = (
 def read(folder: PathLike, name: str, dim: int) -> tuple[Floats, Floats | None]:
     """The shift and the matrix of one function."""
     if not isinstance(folder, (str, os.PathLike)):
-        raise TypeError(f"cec2005 must be the path of a folder, got {_checks.brief(folder)}")
+        raise TypeError(f"cec2005 must be the path of a folder, got {checks.brief(folder)}")
     shift_stem, matrix_stem = FILES[name]
     shift = _block(folder, f"{shift_stem}.txt", 1, dim)[0]
     if matrix_stem is None:

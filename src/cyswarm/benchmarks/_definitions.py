@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from .._base.types import Floats
 from .._core import core
-from .._types import Floats
 
 Range = tuple[float, float]
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from .._base.types import Floats
 from .._core import core
-from .._types import Floats
 
 # The second half of the key, so that equal seeds give unrelated shifts and matrices.
 _SHIFT, _MATRIX = 2**62, 2**63

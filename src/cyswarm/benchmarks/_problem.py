@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from .. import _checks
+from .._base import checks
+from .._base.types import Array, Floats
 from .._core import core
-from .._types import Floats
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -46,7 +46,7 @@ class Problem:
     def __call__(self, x: ArrayLike) -> Any:
         """A float for one point, an array for (n, dim) points."""
         expected = f"an array of numbers with shape ({self.dim},) or (n, {self.dim})"
-        points = _checks.reals("x", x, expected)
+        points = checks.reals("x", x, expected)
         if points.ndim not in (1, 2) or points.shape[-1] != self.dim:
             raise ValueError(f"x must be {expected}, got shape {points.shape}")
         values = self._function(points.reshape(-1, self.dim))
@@ -56,10 +56,14 @@ class Problem:
 
     def __reduce__(self) -> tuple[object, ...]:
         parts = self.name, self._function, self._noise, self.bounds, self.start, self.argmin
-        return Problem, parts, self._streams.state.copy()
+        return Problem, parts, self._words().flatten()
 
     def __setstate__(self, state: Any) -> None:
-        self._streams.state[...] = state
+        self._words().flat = state
+
+    def _words(self) -> Array:
+        """The noise's stream, in the order that pickles have it."""
+        return self._streams.state.transpose(0, 2, 1)
 
     def __repr__(self) -> str:
         return f"<Problem {self.name}, dim={self.dim}>"

@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import NamedTuple
 
-from .. import _checks
-from .._types import PathLike
+from .._base import checks
+from .._base.types import PathLike
 from . import _cec2005
 from ._catalog import DEFAULT_DIM, build
 from ._definitions import DEFINITIONS
@@ -87,9 +87,9 @@ def suite(name: str, dim: int | None = None, cec2005: PathLike | None = None) ->
         cec2005: The folder of the official CEC 2005 data, for the shifted functions of
             "zou". Without it they are seeded instances.
     """
-    entries = _SUITES[_checks.choice("suite", name, _SUITES)]
+    entries = _SUITES[checks.choice("suite", name, _SUITES)]
     if dim is not None:
-        dim = _checks.count("dim", dim)
+        dim = checks.count("dim", dim)
     return {f"f{i}": _problem(entry, dim, cec2005) for i, entry in enumerate(entries, 1)}
 
 

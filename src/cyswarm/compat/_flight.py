@@ -5,73 +5,40 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor
 from contextlib import contextmanager
 from functools import partial
-from typing import Any, NoReturn
+from typing import Any, NoReturn, Unpack
 
 import numpy as np
 
-from .. import _checks
-from .._core import core
-from .._evaluation import check_value, check_values
-from .._swarm import Swarm
-from .._types import Floats
-from .._workers import worker_count
+from .._base import checks
+from .._base.types import Floats
+from .._evaluate.objective import Objective, check_value
+from .._evaluate.pools import open_pool, worker_count
+from .._run.options import SWARM, RunOptions
+from .._run.run import Run
+from .._run.setup import read_setup
 
 Map = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
 
 
 class Flight:
-    """The arguments after `vectorized` are those of `Swarm`."""
+    """A client of a run. `options` are those of `Swarm`."""
 
-    def __init__(
-        self,
-        fun: Callable[..., object],
-        args: tuple[object, ...],
-        vectorized: bool,
-        bounds: Any,
-        *,
-        vectorized_constraints: bool = False,
-        check: Callable[[object], float] = check_value,
-        **options: Any,
-    ) -> None:
-        swarm = Swarm(bounds, vectorized=vectorized_constraints, **options)
-        self.engine, self.constraints = swarm._engine, swarm._constraints
-        self.state, self._setup = self.engine.state(), swarm._setup
-        violations = self.constraints.violations if self.constraints else None
-        loop = core.PythonLoop(self.engine, fun, args, vectorized, violations, check, check_values)
-        self.step = partial(loop.run, math.inf, 1, 1)  # one iteration
-
-    def rows(self, name: str) -> Floats:
-        return self.engine.rows(self.state[name])
-
-    def set_rows(self, name: str, values: Floats) -> None:
-        self.engine.set_rows(self.state[name], values)
-
-    def own_points(self) -> Floats:
-        """The own bests as the objective saw them."""
-        points, space = self.rows("own_best"), self._setup.space
-        if space.integral is None:
-            return points
-        rounded = np.clip(points.round(), space.low + 0.5, space.high - 0.5)
-        return np.where(space.integral, rounded, points)
-
-    def values(self, name: str) -> Floats:
-        """Of "score" or "own_score": infinite where there is no number."""
-        values = self.state[name][::4][: self._setup.n_particles]
-        return np.where(np.isnan(values), np.inf, values)
+    def __init__(self, objective: Objective, bounds: Any, **options: Unpack[RunOptions]) -> None:
+        self.run = Run(*read_setup(bounds, SWARM.completed("Flight", options)))
+        self.particles = self.run.particles()
+        self.step = partial(self.run.fast_path(objective).run, math.inf, 1, 1)  # one iteration
 
     def polish(self, evaluate: Callable[[Floats], Floats]) -> None:
         """The local search of `minimize(polish=True)`, which can only improve `best`."""
-        from .._polish import Polisher
+        self.run.begin_polish(math.inf)
+        while not self.run.done:
+            batch = self.run.issue()
+            self.run.accept(batch.tickets, (evaluate(batch.points), None, {}))
 
-        start = self.best()[0]
-        polisher = Polisher(self.engine, self._setup.space, self.constraints, 1.0, 2**62, start)
-        while polisher.running:
-            polisher.tell(evaluate(polisher.ask(1)), polisher.waiting())
-
-    def best(self) -> tuple[Floats, float, bool]:
-        """The point, its value or infinity, and whether it is feasible."""
-        x, value, feasible, *_ = self.engine.best()
-        return x, value if feasible and not math.isnan(value) else math.inf, feasible
+    def best(self) -> tuple[Floats, float]:
+        """The point and its value, which is infinite unless it is feasible and a number."""
+        best = self.run.best()
+        return best.x, best.value if best.feasible and not math.isnan(best.value) else math.inf
 
 
 def global_generator() -> np.random.Generator:
@@ -82,24 +49,18 @@ def global_generator() -> np.random.Generator:
 @contextmanager
 def open_map(workers: Any, threads: bool = False) -> Iterator[Map]:
     """A map over a count of processes or threads, closed on every exit; or the map given."""
-    size = worker_count(workers)
-    if size is None and not callable(workers):
-        raise TypeError(f"workers must be a count or a map, got {_checks.brief(workers)}")
-    if size is None or size == 1:
-        yield map if size else workers
-        return
-    from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+    if worker_count(workers) is None and not callable(workers):
+        raise TypeError(f"workers must be a count or a map, got {checks.brief(workers)}")
+    with open_pool(workers, "threads" if threads else "processes") as pool:
+        runner = pool.runner
+        yield partial(_in_shares, runner, pool.size) if isinstance(runner, Executor) else runner
 
-    executor: Executor = ThreadPoolExecutor(size) if threads else ProcessPoolExecutor(size)
 
-    def in_shares(fun: Callable[[Any], Any], items: Iterable[Any]) -> Iterable[Any]:
-        listed = list(items)
-        return executor.map(fun, listed, chunksize=max(len(listed) // (4 * size), 1))
-
-    try:
-        yield in_shares
-    finally:
-        executor.shutdown(cancel_futures=True)
+def _in_shares(
+    executor: Executor, size: int, fun: Callable[[Any], Any], items: Iterable[Any]
+) -> Iterable[Any]:
+    listed = list(items)
+    return executor.map(fun, listed, chunksize=max(len(listed) // (4 * size), 1))
 
 
 def call_with(fun: Callable[..., Any], args: tuple[Any, ...], kwargs: Any, x: Any) -> Any:
@@ -111,6 +72,10 @@ def each_row(
     mapper: Map, fun: Callable[[Floats], object], check: Callable[[object], float] = check_value
 ) -> Callable[[Floats], Floats]:
     return lambda points: np.array([check(value) for value in mapper(fun, points)])
+
+
+def in_chunks(mapper: Map, fun: Callable[[Floats], Any], chunks: int, points: Floats) -> Any:
+    return np.concatenate(list(mapper(fun, np.array_split(points, min(chunks, len(points))))))
 
 
 def unsupported(feature: str) -> NoReturn:

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks
-from .._types import Floats
+from .._base import checks
+from .._base.types import Floats
 from ..methods._base import Method, setting
 
 
@@ -47,7 +47,7 @@ def steered(
     slowest, fastest = (-math.inf, math.inf) if clamp is None else clamp
     most = sys.float_info.max / 4
     return (_Binary if binary else _Steered)(
-        coefficients=tuple(_checks.number(*item) for item in coefficients.items()),
+        coefficients=tuple(checks.number(*item) for item in coefficients.items()),
         slowest=np.full(dim, slowest, float).clip(-most, most),
         fastest=np.full(dim, fastest, float).clip(-most, most),
         **settings,
@@ -56,15 +56,15 @@ def steered(
 
 def per_variable(argument: str, value: object, dim: int) -> Floats:
     expected = f"a number, or {dim} of them"
-    array = _checks.reals(argument, value, expected)
+    array = checks.reals(argument, value, expected)
     if array.shape not in ((), (1,), (dim,)) or np.isnan(array).any():
-        raise ValueError(f"{argument} must be {expected}, got {_checks.brief(value)}")
+        raise ValueError(f"{argument} must be {expected}, got {checks.brief(value)}")
     return np.broadcast_to(array, dim).copy()
 
 
 def per_particle(argument: str, value: object, shape: tuple[int, int]) -> Floats:
     expected = f"finite numbers of shape {shape}"
-    array = _checks.reals(argument, value, expected)
+    array = checks.reals(argument, value, expected)
     if array.shape != shape or not np.isfinite(array).all():
-        raise ValueError(f"{argument} must be {expected}, got {_checks.brief(array)}")
+        raise ValueError(f"{argument} must be {expected}, got {checks.brief(array)}")
     return array

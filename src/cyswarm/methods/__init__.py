@@ -4,7 +4,7 @@
 linearly over the run. `velocity_limit` is a share of the box's width, or None.
 """
 
-from .. import _checks
+from .._base import checks
 from ._auto import Auto
 from ._base import REGISTRY, Method
 from ._sampling import BBPSO, GPSO, IPPSO, QPSO, BBPSOJump
@@ -62,5 +62,5 @@ def resolve(method: str | Method) -> Method:
     if isinstance(method, type):
         raise TypeError(f"method must be a name or an object; write {method.__name__}()")
     if not (isinstance(method, str) and method in REGISTRY):
-        _checks.choice("method", method, names())
+        checks.choice("method", method, names())
     return REGISTRY[method]()

@@ -6,11 +6,21 @@ from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
-from .._checks import count, flag
-from ._base import Method, optional, positive, setting, share
+from .._base.checks import count, flag
+from ._base import USUAL_SIZE, Method, optional, positive, setting, share
 
 if TYPE_CHECKING:
-    from .._stopping import StopRules
+    from ..space import Space
+    from ._base import Fitted, Stopping
+
+# Where a call gives neither a budget nor a target: enough runs that agreement by chance is rare.
+_AGREEMENT = 5
+# The budget of a call without one: the usual one of the CEC contests, capped for large problems.
+_POINTS_PER_DIM, _MOST_POINTS = 10_000, 1_000_000
+# The largest batch leaves a search this many batches to converge in. It is large enough for a
+# first sample, and no larger than the widest Gaussians that still gain from their size.
+_LEAST_BATCHES = 120
+_LEAST_SIZE, _MOST_SIZE_PER_DIM, _MOST_SIZE = 16, 40, 400
 
 
 class Auto(Method):
@@ -42,15 +52,15 @@ class Auto(Method):
     atol: float = setting(default=0.0, check=positive)
     fixed_size: bool | None = setting(default=None, check=optional(flag))
 
-    def _completed(self, dim: int, stop: StopRules, sized: bool) -> tuple[Method, StopRules, int]:
+    def _fitted(self, space: Space, stop: Stopping, sized: bool) -> Fitted:
         agreement, fixed_size = self.agreement, self.fixed_size
         if agreement is None:
-            agreement = 0 if stop.has_budget or stop.target is not None else 5
+            agreement = 0 if stop.has_budget or stop.target is not None else _AGREEMENT
         if fixed_size is None:
             fixed_size = sized or stop.maxiter is not None
-        if not stop.has_budget:
-            stop = stop._replace(maxfev=min(10_000 * dim, 1_000_000))
-        size = 40
-        if stop.maxfev is not None and not fixed_size:
-            size = min(max(stop.maxfev // 120, 16), 40 * dim, 400)
-        return replace(self, agreement=agreement, fixed_size=fixed_size), stop, size
+        dim, size = len(space.low), USUAL_SIZE
+        budget = {} if stop.has_budget else {"maxfev": min(_POINTS_PER_DIM * dim, _MOST_POINTS)}
+        if (maxfev := budget.get("maxfev", stop.maxfev)) is not None and not fixed_size:
+            size = max(maxfev // _LEAST_BATCHES, _LEAST_SIZE)
+            size = min(size, _MOST_SIZE_PER_DIM * dim, _MOST_SIZE)
+        return replace(self, agreement=agreement, fixed_size=fixed_size), budget, size

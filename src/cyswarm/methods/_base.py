@@ -7,14 +7,35 @@ from dataclasses import Field, FrozenInstanceError, dataclass, field, fields
 from functools import partial
 from typing import TYPE_CHECKING, Any, ClassVar, TypeAlias, dataclass_transform
 
-from .. import _checks
+from .._base import checks
+from .._base.pickles import stamped, unstamped
 
 if TYPE_CHECKING:
-    from .._space import Space
-    from .._stopping import StopRules
+    from typing import Protocol
+
+    from ..space import Space
+
+    class Stopping(Protocol):
+        """What a method may read of a call's stop rules."""
+
+        @property
+        def maxiter(self) -> int | None: ...
+        @property
+        def maxfev(self) -> int | None: ...
+        @property
+        def target(self) -> float | None: ...
+        @property
+        def has_budget(self) -> bool: ...
+
 
 Schedule: TypeAlias = float | tuple[float, float]
 Check: TypeAlias = Callable[[str, Any], Any]
+
+# The settings, the budget and the swarm size to use where a call is silent.
+Fitted: TypeAlias = tuple["Method", dict[str, int], int]
+
+_PICKLE_FORMAT = 2
+USUAL_SIZE = 40  # as in most of the papers
 
 REGISTRY: dict[str, type[Method]] = {}
 
@@ -26,10 +47,10 @@ def setting(*, default: Any, check: Check) -> Any:
 def schedule(argument: str, value: object) -> Schedule:
     """A number, or a (start, end) pair that is followed linearly over the run."""
     if not isinstance(value, (tuple, list)):
-        return _checks.number(argument, value)
+        return checks.number(argument, value)
     if len(value) != 2:
         raise ValueError(f"{argument} must be a number or a (start, end) pair, got {value}")
-    return _checks.number(argument, value[0]), _checks.number(argument, value[1])
+    return checks.number(argument, value[0]), checks.number(argument, value[1])
 
 
 def optional(check: Check) -> Check:
@@ -37,11 +58,11 @@ def optional(check: Check) -> Check:
 
 
 def one_of(*options: str) -> Check:
-    return partial(_checks.choice, options=options)
+    return partial(checks.choice, options=options)
 
 
-positive = partial(_checks.number, low=0)
-share = partial(_checks.number, low=0, high=1)
+positive = partial(checks.number, low=0)
+share = partial(checks.number, low=0, high=1)
 
 
 @dataclass_transform(kw_only_default=True, frozen_default=True, field_specifiers=(setting,))
@@ -66,28 +87,33 @@ class Method:
     def __init__(self, **settings: Any) -> None:
         for name, value in settings.items():
             known = {item.name: item for item in fields(self)}
-            _checks.choice(f"setting of {self.name}", name, known)
+            checks.choice(f"setting of {self.name}", name, known)
             vars(self)[name] = known[name].metadata["check"](name, value)
 
-    def _values(self) -> dict[str, Any]:
-        return {item.name: getattr(self, item.name) for item in fields(self)}
+    def __getstate__(self) -> dict[str, Any]:
+        """With the defaults too, so that a later change of one does not change this object."""
+        return stamped({**values_of(self), **vars(self)}, _PICKLE_FORMAT)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(unstamped(state, type(self).__name__, _PICKLE_FORMAT))
 
     def __setattr__(self, name: str, value: object) -> None:
         raise FrozenInstanceError(f"settings are frozen; use dataclasses.replace to set {name}")
 
     def __eq__(self, other: object) -> bool:
-        return type(other) is type(self) and self._values() == other._values()
+        return type(other) is type(self) and values_of(self) == values_of(other)
 
     def __hash__(self) -> int:
-        return hash((type(self), *self._values().values()))
+        return hash((type(self), *values_of(self).values()))
 
     def __repr__(self) -> str:
-        settings = ", ".join(f"{name}={value!r}" for name, value in self._values().items())
+        settings = ", ".join(f"{name}={value!r}" for name, value in values_of(self).items())
         return f"{type(self).__name__}({settings})"
 
-    def _completed(self, dim: int, stop: StopRules, sized: bool) -> tuple[Method, StopRules, int]:
-        """The settings, stop rules and swarm size to use where the call is silent."""
-        return self, stop if stop.has_budget else stop._replace(maxiter=1000), 40
+    def _fitted(self, space: Space, stop: Stopping, sized: bool) -> Fitted:
+        """It also warns about, or refuses, a space that the method cannot search."""
+        return self, {} if stop.has_budget else {"maxiter": 1000}, USUAL_SIZE
 
-    def _check_space(self, space: Space) -> None:
-        """Warn about, or refuse, a space that the method cannot search."""
+
+def values_of(method: Method) -> dict[str, Any]:
+    return {item.name: getattr(method, item.name) for item in fields(method)}

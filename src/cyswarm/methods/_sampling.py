@@ -1,6 +1,6 @@
 """Methods that draw each position from a distribution, and clip it to the box."""
 
-from .._checks import count
+from .._base.checks import count
 from ._base import Method, Schedule, one_of, optional, positive, schedule, setting, share
 
 

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-import warnings
 from typing import TYPE_CHECKING, ClassVar
 
-from .._checks import count, number
+from .._base.checks import count, number, warn
 from ._base import Method, Schedule, one_of, positive, schedule, setting, share
 
 if TYPE_CHECKING:
-    from .._space import Space
+    from ..space import Space
+    from ._base import Fitted, Stopping
 
 Coefficients = tuple[Schedule, Schedule, Schedule]
 
@@ -103,17 +103,16 @@ class SGPSO(_Inertia, _Informed):
     gamma: float = setting(default=0.1, check=share)
     disturbance: Schedule = setting(default=(1e-3, 1e-6), check=schedule)
 
-    def _check_space(self, space: Space) -> None:
+    def _fitted(self, space: Space, stop: Stopping, sized: bool) -> Fitted:
         width = float((space.high - space.low).max())
         last = self.disturbance[1] if isinstance(self.disturbance, tuple) else self.disturbance
         if abs(last) * width >= 0.01:
-            warnings.warn(
+            warn(
                 f"sgpso cannot converge in a box {width:g} wide: it keeps disturbing the best by "
                 f"{last * width:.0%} of its distance from the origin. Rescale the variables, lower "
-                "SGPSO(disturbance=...), or use another method",
-                RuntimeWarning,
-                stacklevel=4,
+                "SGPSO(disturbance=...), or use another method"
             )
+        return super()._fitted(space, stop, sized)
 
 
 class CPSO(_Inertia, _Informed):

@@ -5,7 +5,7 @@ from decimal import Decimal
 
 import numpy as np
 
-from .._types import Floats
+from .._base.types import Floats
 
 
 def mean_agrees(ours: Floats, printed: list[str], optimum: float, paper_runs: int) -> bool:

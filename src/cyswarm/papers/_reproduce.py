@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .. import _checks, _tables, benchmarks
-from .._types import PathLike, Seed
+from .. import benchmarks
+from .._base import checks, tables
+from .._base.types import PathLike, Seed
 from ..study import Study, compare
 from ._agreement import mean_agrees, rate_agrees
 from ._protocols import PROTOCOLS, published
@@ -42,7 +43,7 @@ class Reproduction:
             if cell.agrees is not None:
                 tally.setdefault(f"{cell.method}, {cell.measure}", []).append(cell.agrees)
         totals = [f"{name}: {sum(v)} of {len(v)} agree" for name, v in tally.items()]
-        return "\n".join([_tables.plain(rows), "", *totals]).rstrip()
+        return "\n".join([tables.plain(rows), "", *totals]).rstrip()
 
 
 def _cells(paper: str, dim: int | None, study: Study) -> Iterator[Cell]:
@@ -83,7 +84,7 @@ def reproduce(
 
     Zou's shifted functions are the paper's only with `cec2005`, the folder of the official data.
     """
-    protocol = PROTOCOLS[_checks.choice("paper", paper, PROTOCOLS)]
+    protocol = PROTOCOLS[checks.choice("paper", paper, PROTOCOLS)]
     if unknown := set(dims or ()) - set(protocol.iterations):
         known = [dim for dim in protocol.iterations if dim]
         remedy = f"choose from {known}" if known else "leave it out: each function has its own"

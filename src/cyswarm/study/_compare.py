@@ -1,27 +1,27 @@
 """Runs a study."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import ExitStack, closing
+from dataclasses import asdict
 from functools import partial
 from threading import Event
-from time import monotonic
-from typing import Any, NamedTuple
+from typing import Annotated, Any, NamedTuple, Unpack
 
 import numpy as np
 
-from .. import _checks
-from .._extras import require
-from .._identity import fingerprint
-from .._machine import available_threads
-from .._minimize import minimize
-from .._native import as_native
-from .._seeding import key_from
-from .._threads import check_threads
-from .._types import Floats, PathLike, Seed
-from .._workers import open_pool
+from .._base import checks
+from .._base.extras import require
+from .._base.seeding import key_from
+from .._base.types import Floats, PathLike
+from .._evaluate.machine import available_threads
+from .._evaluate.native import as_native
+from .._evaluate.pools import Kind, open_pool
+from .._evaluate.threads import check_threads
+from .._run.minimize import optimize
+from .._run.options import MINIMIZE, DriverOptions, Keywords, SearchOptions
+from .._store.autosave import Autosave
+from .._store.identity import fingerprint
 from ..benchmarks import Problem
 from ..methods import Method, resolve
 from ._study import Study
@@ -29,21 +29,44 @@ from ._study import Study
 _TRACE_LENGTH = 200
 
 
+class _StudyOptions(SearchOptions, DriverOptions, total=False):
+    bounds: Annotated[Any, None, "A box for every benchmark problem, in place of its own."]
+    args: Annotated[Any, (), "Further arguments of every objective."]
+
+
+# These govern the study. The other options go to each of its runs.
+_OWN = {
+    "rng": (None, "A seed, a SeedSequence or a Generator, from which each run gets its own."),
+    "threads": (None, "Runs at a time. By default all cores if every problem is built in, else 1."),
+    "workers": (1, "Spread the runs over processes or a cluster instead, as in `minimize`."),
+    "progress": (False, "Show a progress bar of the runs."),
+    "checkpoint": (None, "A file that keeps the finished runs, so that the same call resumes."),
+    "checkpoint_interval": (10.0, "Seconds between saves of the study."),
+}
+_COMPARE = Keywords(_StudyOptions, **_OWN)
+
+
 class _Run(NamedTuple):
     method: Method
-    problem: tuple[Any, ...]
+    fun: Any
+    bounds: Any
     seed: np.random.SeedSequence
     goal: float
 
 
-def _perform(options: dict[str, Any], run: _Run) -> tuple[float, float, Floats]:
-    r = minimize(*run.problem, method=run.method, rng=run.seed, _log_evaluations=True, **options)
-    log = np.array([r.evaluations, r.history], float)
-    log[0, -1] = r.ntried
-    feasible = r.success or not options.get("constraints")
-    reached = log[0, log[1] <= run.goal] if feasible else []
-    kept = np.linspace(0, log.shape[1] - 1, _TRACE_LENGTH).round().astype(int)
-    return r.fun if feasible else np.nan, reached[0] if len(reached) else np.nan, log[:, kept]
+def _perform(
+    options: Any, args: object, abandon: Event | None, run: _Run
+) -> tuple[float, float, Floats]:
+    options = {**options, "method": run.method, "rng": run.seed, "threads": 1}
+    options = MINIMIZE.completed("compare", options)
+    r = optimize(run.fun, run.bounds, args, options, log_evaluations=True, abandon=abandon)
+    tried = np.array(r.evaluations, float)
+    tried[-1] = r.ntried
+    feasible = r.success or not options["constraints"]
+    reached = tried[(r.history <= run.goal) & feasible]
+    kept = np.linspace(0, len(tried) - 1, _TRACE_LENGTH).round().astype(int)
+    trace = np.array([tried[kept], r.history[kept]])
+    return r.fun if feasible else np.nan, reached[0] if len(reached) else np.nan, trace
 
 
 def _labelled(argument: str, items: Any, label: Callable[[Any], str]) -> dict[str, Any]:
@@ -72,7 +95,7 @@ def _as_call(problem: Any) -> tuple[Any, ...]:
     if not (isinstance(problem, Problem) or _is_pair(problem)):
         raise TypeError(
             "each of problems must come from cyswarm.benchmarks or be a (fun, bounds) tuple, "
-            f"got {_checks.brief(problem)}"
+            f"got {checks.brief(problem)}"
         )
     return (problem,) if isinstance(problem, Problem) else tuple(problem)
 
@@ -86,7 +109,7 @@ def _method_name(method: str | Method) -> str:
     chosen = resolve(method)
     if isinstance(method, str):
         return method
-    changes = chosen._values().items() - type(chosen)()._values().items()
+    changes = asdict(chosen).items() - asdict(type(chosen)()).items()
     listed = ", ".join(f"{name}={value}" for name, value in sorted(changes))
     return f"{chosen.name}({listed})" if listed else chosen.name
 
@@ -95,7 +118,7 @@ def _precision(name: str, given: object, fun: object) -> float:
     known = hasattr(fun, "optimum")
     if given is None:
         return 1e-8 if known else np.nan
-    return _checks.number(f"precision of {name}", given, low=0 if known else -np.inf)
+    return checks.number(f"precision of {name}", given, low=0 if known else -np.inf)
 
 
 def _resume(study: Study, path: PathLike, seeded: bool) -> Study:
@@ -111,19 +134,21 @@ def _resume(study: Study, path: PathLike, seeded: bool) -> Study:
     return stored
 
 
+def _with_box(call: tuple[Any, ...], bounds: object) -> tuple[Any, Any]:
+    fun, *own = call
+    if own and bounds is not None:
+        raise TypeError(f"bounds is given for all, but {_problem_name(call)} has its own; drop one")
+    return fun, own[0] if own else bounds
+
+
+@_COMPARE.document
 def compare(
     methods: Any,
     problems: Any,
     *,
     runs: int = 30,
-    rng: Seed = None,
     precision: float | Mapping[str, float] | None = None,
-    threads: int | None = None,
-    workers: Any = 1,
-    progress: bool = False,
-    checkpoint: PathLike | None = None,
-    checkpoint_interval: float = 10.0,
-    **options: Any,
+    **options: Unpack[_StudyOptions],
 ) -> Study:
     """Run every method on every problem. No result depends on `threads` or `workers`.
 
@@ -133,24 +158,31 @@ def compare(
         methods: Names or objects from `cyswarm.methods`; a dict gives them labels.
         problems: Benchmark problems or (fun, bounds) tuples; a dict gives them labels.
         runs: Runs of each method on each problem.
-        rng: A seed, a SeedSequence or a Generator.
         precision: The error that counts as success, or one for each problem's label.
             By default 1e-8. Where the optimum is not known, it is the value to reach and has
             no default. It stops no run.
-        threads: Runs at a time. By default all cores if every problem is built in, else one.
-        workers: Spread the runs over processes or a cluster instead, as in `minimize`.
-        progress: Show a progress bar.
-        checkpoint: A file that keeps the finished runs, so that the same call resumes.
-        checkpoint_interval: Seconds between saves.
-        **options: For each run's `minimize`, such as `maxiter` and `n_particles`.
+        **options
+
+    Returns:
+        A `Study`, with every run's value, and their tables and tests.
+
+    Examples:
+        >>> from cyswarm.benchmarks import get
+        >>> study = compare(["pso", "sgpso"], get("sphere", 5), runs=5, maxiter=300, rng=1)
+        >>> study.success_rate
+        array([[1.],
+               [1.]])
     """
+    per_run = {name: value for name, value in options.items() if name not in _OWN}
+    options = _COMPARE.completed("compare", options)
+    rng, workers, checkpoint = options["rng"], options["workers"], options["checkpoint"]
     chosen = {k: resolve(m) for k, m in _labelled("methods", methods, _method_name).items()}
     problems = [problems] if _is_pair(problems) else problems
     calls = {k: _as_call(p) for k, p in _labelled("problems", problems, _problem_name).items()}
-    shape = len(chosen), len(calls), _checks.count("runs", runs)
-    interval = _checks.number("checkpoint_interval", checkpoint_interval, low=0)
+    shape = len(chosen), len(calls), checks.count("runs", runs)
+    interval = checks.number("checkpoint_interval", options["checkpoint_interval"], low=0)
     for label in precision if isinstance(precision, Mapping) else ():
-        _checks.choice("problem in precision", label, calls)
+        checks.choice("problem in precision", label, calls)
     each = precision if isinstance(precision, Mapping) else dict.fromkeys(calls, precision)
     precisions = [_precision(name, each.get(name), call[0]) for name, call in calls.items()]
     study = Study(
@@ -168,51 +200,46 @@ def compare(
             "problems": fingerprint(*calls, *calls.values()),
             "runs": str(shape[2]),
             "precision": repr(precisions),
-            "options": fingerprint(*sorted(options.items())),
+            "options": fingerprint(*sorted(per_run.items())),
         },
     )
     if checkpoint is not None and os.path.exists(checkpoint):
         study = _resume(study, checkpoint, seeded=rng is not None)
 
-    settings, tasks, goals = [*chosen.values()], [*calls.values()], study.optima + study.precisions
+    settings, goals = [*chosen.values()], study.optima + study.precisions
+    tasks = [_with_box(call, options["bounds"]) for call in calls.values()]
     todo = [tuple(cell) for cell in np.argwhere(~study.finished).tolist()]
     pending = [
-        _Run(settings[m], tasks[p], np.random.SeedSequence(study.key, spawn_key=(p, r)), goals[p])
+        _Run(settings[m], *tasks[p], np.random.SeedSequence(study.key, spawn_key=(p, r)), goals[p])
         for m, p, r in todo
     ]
-    built_in = all(isinstance(call[0], Problem) for call in tasks) and not (
-        options.get("constraints") or options.get("callback") or options.get("polish")
+    built_in = all(isinstance(fun, Problem) for fun, _ in tasks) and not (
+        options["constraints"] or options["callback"] or options["polish"]
     )
-    threads = check_threads(threads) or (available_threads() if built_in else 1)
-    in_threads = workers == 1 or any(as_native(call[0]) for call in tasks)
+    threads = check_threads(options["threads"]) or (available_threads() if built_in else 1)
+    kind: Kind = "threads" if workers == 1 or any(as_native(fun) for fun, _ in tasks) else "loky"
     abandon = Event()
-    options.update(threads=1, _abandon=abandon if workers == 1 else None)
-
-    def save() -> float:
-        if checkpoint is not None:
-            study.save(checkpoint)
-        return monotonic()
-
-    saved = save()
+    keywords = {name: value for name, value in per_run.items() if name not in ("bounds", "args")}
+    perform = partial(_perform, keywords, options["args"], abandon if workers == 1 else None)
+    autosave = None if checkpoint is None else Autosave(partial(study.save, checkpoint), interval)
     try:
         with ExitStack() as stack:
-            pool = stack.enter_context(open_pool(threads if workers == 1 else workers, in_threads))
+            pool = stack.enter_context(open_pool(threads if workers == 1 else workers, kind))
             stack.callback(abandon.set)
-            outcomes: Iterable[Any] = stack.enter_context(
-                closing(pool.run(partial(_perform, options), pending))
-            )
-            if progress:
+            outcomes: Iterable[Any] = stack.enter_context(closing(pool.run(perform, pending)))
+            if options["progress"]:
                 bar = require("tqdm.auto", "progress").tqdm
                 outcomes = stack.enter_context(bar(outcomes, total=len(todo), unit="run"))
             for index, outcome in outcomes:
                 cell = todo[index]
                 study.values[cell], study.evaluations[cell], study.traces[cell] = outcome
                 study.finished[cell] = True
-                if monotonic() - saved >= interval:
-                    saved = save()
+                if autosave:
+                    autosave.save_if_due()
     except BaseException as error:
         object.__setattr__(error, "study", study)
         raise
     finally:
-        save()
+        if autosave:
+            autosave.save()
     return study

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._extras import require
-from .._types import Floats
+from .._base.extras import require
+from .._base.types import Floats
 
 
 class RankSum(NamedTuple):

@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from .. import _archive, _checks, _tables
-from .._types import Floats, Key, PathLike
+from .._base import checks, tables
+from .._base.types import Floats, Key, PathLike
+from .._store import archive
 from . import _statistics
 
 KIND, VERSION = "study", 1
@@ -72,14 +73,9 @@ class Study:
             reached = np.isfinite(self.evaluations).sum(axis=2)
             return np.asarray(np.nansum(self.evaluations, axis=2) / reached)
 
-    def _problem_index(self, problem: str | None) -> int:
-        if problem is None and len(self.problems) == 1:
-            return 0
-        return self.problems.index(_checks.choice("problem", problem, self.problems))
-
     def curves(self, problem: str | None = None) -> tuple[Floats, Floats]:
         """Counts of points tried, and the best value by then as (methods, runs, counts)."""
-        traces = self.traces[:, self._problem_index(problem)]
+        traces = self.traces[:, problem_index(self, problem)]
         counts = np.unique(np.nan_to_num(traces[:, :, 0], nan=1))
         counts = counts[np.unique(np.linspace(0, len(counts) - 1, traces.shape[-1]).astype(int))]
         values = np.empty((*traces.shape[:2], len(counts)))
@@ -95,13 +91,13 @@ class Study:
 
     def rank_sum(self, baseline: str | None = None) -> _statistics.RankSum:
         """The rank-sum test of each method against one, by default the first."""
-        name = _checks.choice("baseline", baseline or self.methods[0], self.methods)
+        name = checks.choice("baseline", baseline or self.methods[0], self.methods)
         return _statistics.rank_sum(self.values, self.methods.index(name), name)
 
     def friedman(self) -> _statistics.Friedman:
         return _statistics.friedman(self.mean)
 
-    def _rows(self) -> _tables.Rows:
+    def _rows(self) -> tables.Rows:
         columns = [self.mean, self.std, self.median, self.best]
         columns += [self.success_rate, self.mean_evaluations]
         rows: list[list[str | float]] = [
@@ -113,24 +109,24 @@ class Study:
         return rows
 
     def __repr__(self) -> str:
-        return _tables.plain(self._rows())
+        return tables.plain(self._rows())
 
     def to_csv(self, path: PathLike | None = None) -> str:
-        return _emit(_tables.as_csv(self._rows()), path)
+        return _emit(tables.as_csv(self._rows()), path)
 
     def to_markdown(self, path: PathLike | None = None) -> str:
-        return _emit(_tables.markdown(self._rows()), path)
+        return _emit(tables.markdown(self._rows()), path)
 
     def to_latex(self, path: PathLike | None = None) -> str:
-        return _emit(_tables.latex(self._rows()), path)
+        return _emit(tables.latex(self._rows()), path)
 
     def save(self, path: PathLike) -> None:
         header = {name: getattr(self, name) for name in ("methods", "problems", "key", "settings")}
-        _archive.write(path, KIND, VERSION, header, {name: getattr(self, name) for name in _ARRAYS})
+        archive.write(path, KIND, VERSION, header, {name: getattr(self, name) for name in _ARRAYS})
 
     @classmethod
     def load(cls, path: PathLike) -> Study:
-        header, arrays = _archive.read(path, KIND, VERSION)
+        _, header, arrays = archive.read(path, KIND, VERSION)
         return cls(
             methods=tuple(header["methods"]),
             problems=tuple(header["problems"]),
@@ -138,6 +134,12 @@ class Study:
             settings=header["settings"],
             **arrays,
         )
+
+
+def problem_index(study: Study, problem: str | None) -> int:
+    if problem is None and len(study.problems) == 1:
+        return 0
+    return study.problems.index(checks.choice("problem", problem, study.problems))
 
 
 def _emit(text: str, path: PathLike | None) -> str:

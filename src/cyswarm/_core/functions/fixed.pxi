@@ -1,4 +1,5 @@
-# Test functions of one fixed dimension, in the form of scalable.pxi.
+# Provides: the test functions of one fixed dimension, in the form of scalable.pxi.
+# Uses: base/
 
 cdef void goldstein_price(Input z, Index dim, Input table, Output f) noexcept nogil:
     cdef Index k

@@ -1,4 +1,5 @@
-# A built-in test function: a kernel, optionally shifted and rotated.
+# Provides: Function, a built-in test function: a kernel, optionally shifted and rotated.
+# Uses: base/, functions/scalable, functions/fixed
 
 cdef dict KERNELS = {
     "ackley": <size_t>ackley,
@@ -24,13 +25,7 @@ cdef dict KERNELS = {
 }
 
 cdef enum:
-    PANEL = 4  # columns of the matrix whose sums stay in registers together
-    SCRATCH_TILES = 4
-
-
-cdef inline Index scratch_tile(Index dim) noexcept nogil:
-    """The size of a work tile, which has room for a few rows more than `dim`."""
-    return (dim + PANEL) * LANES
+    PANEL = SPARE_COORDINATES  # columns of the matrix whose sums stay in registers together
 
 
 cdef void translate(Input x, Input by, double sign, Output z, Index dim) noexcept nogil:

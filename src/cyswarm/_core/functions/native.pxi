@@ -1,4 +1,5 @@
-# A user's compiled objective, called without the GIL.
+# Provides: Native, a user's compiled objective, which is called without the GIL.
+# Uses: base/
 
 ctypedef double (*PlainCall)(int, double*) noexcept nogil
 ctypedef double (*DataCall)(int, double*, void*) noexcept nogil

@@ -1,5 +1,8 @@
-# The noise of a built-in function. It is added where a value is taken in, from the
-# particle's own noise stream, so it is the same whoever computed the value.
+# Provides: Noise, that of a built-in function.
+# Uses: base/
+#
+# It is added where a value is taken in, from the particle's own noise stream, so it is the
+# same whoever computed the value.
 
 @cython.final
 cdef class Noise:

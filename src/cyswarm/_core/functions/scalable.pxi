@@ -1,8 +1,9 @@
-# Test functions of any dimension. Each reads a tile `z` and adds to the zeroed lanes
-# of `f`. `table` holds one constant per coordinate, set by the catalog.
+# Provides: Kernel, and the test functions of any dimension.
+# Uses: base/
+#
+# Each reads a tile `z` and adds to the zeroed lanes of `f`. `table` holds one constant per
+# coordinate, set by the catalog.
 
-ctypedef const double* restrict Input
-ctypedef double* restrict Output
 ctypedef void (*Kernel)(Input z, Index dim, Input table, Output f) noexcept nogil
 
 

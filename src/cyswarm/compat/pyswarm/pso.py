@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ... import _checks
-from ..._types import Floats
+from ..._base import checks
+from ..._base.types import Floats
+from ..._evaluate.objective import Objective
 from .._flight import Flight, call_with, each_row, global_generator, open_map
 from .._steering import per_particle, steered
 
@@ -45,11 +46,11 @@ def _read_box(lb: Any, ub: Any, bounds: Any) -> Floats:
         if len(lb) != len(ub):
             raise _BadValue(f"lb has {len(lb)} values and ub {len(ub)}; they need the same length")
         bounds = list(zip(lb, ub, strict=True))
-    box = _checks.reals("bounds", bounds, "one (low, high) pair per variable")
+    box = checks.reals("bounds", bounds, "one (low, high) pair per variable")
     if box.shape[1:] != (2,) or not (box[:, 0] < box[:, 1]).all() or not np.isfinite(box).all():
         raise _BadValue(
             "each upper bound must be finite and greater than its lower one, "
-            f"got {_checks.brief(box.tolist())}"
+            f"got {checks.brief(box.tolist())}"
         )
     return box
 
@@ -57,7 +58,7 @@ def _read_box(lb: Any, ub: Any, bounds: Any) -> Floats:
 def _read_mask(intvar: Any, dim: int) -> Any:
     indices = np.array([] if intvar is None else list(intvar))
     if indices.size and indices.dtype.kind not in "iu":
-        raise TypeError(f"intvar must list integer indices, got {_checks.brief(intvar)}")
+        raise TypeError(f"intvar must list integer indices, got {checks.brief(intvar)}")
     if ((indices < 0) | (indices >= dim)).any():
         raise ValueError(f"intvar indices must be in [0, {dim - 1}], got {indices.tolist()}")
     return np.isin(np.arange(dim), indices)
@@ -66,15 +67,15 @@ def _read_mask(intvar: Any, dim: int) -> Any:
 def _fly(flight: Flight, minstep: float, minfunc: float, patience: int, debug: bool) -> str:
     """Run to the end, and say why it came."""
     flight.step()
-    x, value, _ = flight.best()
+    x, value = flight.best()
     stalled = 0
-    while flight.engine.running:
+    while flight.run.searching:
         flight.step()
         before, earlier = x, value
-        x, value, _ = flight.best()
+        x, value = flight.best()
         stalled = 0 if value < earlier else stalled + 1
         if debug:
-            print(f"Best after iteration {flight.engine.iteration}: {x} {value}")
+            print(f"Best after iteration {flight.run.iteration}: {x} {value}")
         if not stalled and earlier - value <= minfunc:
             return "Objective improvement below minfunc threshold"
         if not stalled and earlier < np.inf and np.linalg.norm(x - before) <= minstep:
@@ -122,11 +123,11 @@ def pso(
         processes, particle_output, seed = particle_output, bool(seed), None
     box = _read_box(lb, ub, bounds)
     if not callable(func):
-        raise _BadType(f"func must be a function, got {_checks.brief(func)}")
+        raise _BadType(f"func must be a function, got {checks.brief(func)}")
     low, high = box.T
-    shape = _checks.count("swarmsize", swarmsize), len(box)
-    rules = _checks.number("minstep", minstep), _checks.number("minfunc", minfunc)
-    patience = _checks.count("patience", patience, least=0)
+    shape = checks.count("swarmsize", swarmsize), len(box)
+    rules = checks.number("minstep", minstep), checks.number("minfunc", minfunc)
+    patience = checks.count("patience", patience, least=0)
     args, kwargs = tuple(args), kwargs or {}
     limits = [f_ieqcons] if f_ieqcons is not None else ieqcons or []
     generator = global_generator() if seed is None else np.random.default_rng(seed)
@@ -137,9 +138,7 @@ def pso(
         else:
             extras = args
         flight = Flight(
-            fun,
-            extras,
-            mapper is not map,
+            Objective(fun, extras, vectorized=mapper is not map),
             box,
             method=steered({"omega": omega, "phip": phip, "phig": phig}, len(box)),
             x0=None if init is None else per_particle("init", init, shape).clip(low, high),
@@ -149,13 +148,14 @@ def pso(
             constraints=[partial(call_with, limit, args, kwargs) for limit in limits],
             integrality=_read_mask(intvar, len(box)),
         )
-        flight.set_rows("velocity", generator.uniform(-1, 1, shape) * (high - low))
+        flight.particles.set_rows("velocity", generator.uniform(-1, 1, shape) * (high - low))
         message = _fly(flight, *rules, patience, debug)
     if debug:
         print(f"Stopping search: {message}")
-    x, value, _ = flight.best()
+    x, value = flight.best()
     result = OptimizeResult(x=x, fun=value, success=value < np.inf, message=message)
-    result.update(nit=flight.engine.iteration, nfev=flight.engine.best()[5])
+    result.update(nit=flight.run.iteration, nfev=flight.run.best().valued)
     if particle_output:
-        result.update(particles=flight.own_points(), particle_fun=flight.values("own_score"))
+        result["particles"] = flight.particles.rows("own_best", decoded=True)
+        result["particle_fun"] = flight.particles.values("own_score")
     return result

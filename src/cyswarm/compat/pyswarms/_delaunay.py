@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from ..._extras import require
-from ..._types import Floats
-from .._flight import Flight
+from ..._base.extras import require
+from ..._base.types import Floats
+from ..._core import core
 
 
 def _links(points: Floats) -> Any:
@@ -25,17 +25,17 @@ def _links(points: Floats) -> Any:
 
 
 class Triangulation:
-    def __init__(self, flight: Flight, static: bool) -> None:
-        self._flight, self._static = flight, static
-        self._links = _links(flight.rows("position"))
+    def __init__(self, particles: core.Particles, static: bool) -> None:
+        self._particles, self._static = particles, static
+        self._links = _links(particles.rows("position"))
 
-    def set_guides(self) -> None:
-        flight = self._flight
-        if flight.engine.iteration and not self._static:
-            self._links = _links(flight.rows("position"))
-        order = flight.values("own_score").argsort(kind="stable")
+    def set_guides(self, is_first: bool) -> None:
+        particles = self._particles
+        if not (is_first or self._static):
+            self._links = _links(particles.rows("position"))
+        order = particles.values("own_score").argsort(kind="stable")
         ranks = order.argsort()
         best = np.zeros_like(ranks) if self._links is None else ranks.copy()
         if self._links is not None:
             np.minimum.at(best, self._links[0], ranks[self._links[1]])
-        flight.state["guide"][: len(order)] = order[best]
+        particles.state["guide"][: len(order)] = order[best]

@@ -9,9 +9,10 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from ... import _checks
-from ..._types import Floats
-from .._flight import Flight, Map, global_generator, open_map, refuse_overrides
+from ..._base import checks
+from ..._base.types import Floats
+from ..._evaluate.objective import Objective
+from .._flight import Flight, global_generator, in_chunks, open_map, refuse_overrides
 from .._steering import per_particle, per_variable, steered
 from ._delaunay import Triangulation
 from .backend.handlers import BoundaryHandler, OptionsHandler, VelocityHandler
@@ -25,15 +26,11 @@ _COEFFICIENTS = ("w", "c1", "c2")
 
 def _read_pair(argument: str, pair: Any, dim: int) -> tuple[Floats, Floats]:
     if not hasattr(pair, "__len__") or len(pair) != 2:
-        raise ValueError(f"{argument} must be (lower, upper), got {_checks.brief(pair)}")
+        raise ValueError(f"{argument} must be (lower, upper), got {checks.brief(pair)}")
     low, high = (per_variable(f"{argument}[{i}]", pair[i], dim) for i in (0, 1))
     if (low > high).any():
         raise ValueError(f"{argument} must be (lower, upper), but {low} is above {high}")
     return low, high
-
-
-def in_chunks(mapper: Map, fun: Callable[[Floats], Any], chunks: int, points: Floats) -> Any:
-    return np.concatenate(list(mapper(fun, np.array_split(points, min(chunks, len(points))))))
 
 
 def _on_bits(fun: Callable[[Any], Any], points: Floats) -> Any:
@@ -64,11 +61,11 @@ class Optimizer:
         keep_history: bool = True,
     ) -> None:
         if not isinstance(topology, Topology):
-            raise TypeError(f"topology must be a Topology object, got {_checks.brief(topology)}")
+            raise TypeError(f"topology must be a Topology object, got {checks.brief(topology)}")
         if not (isinstance(ftol_iter, (int, np.integer)) and ftol_iter > 0):
             raise AssertionError(f"ftol_iter must be an integer above 0, got {ftol_iter!r}")
-        self.n_particles = _checks.count("n_particles", n_particles)
-        self.dimensions = _checks.count("dimensions", dimensions)
+        self.n_particles = checks.count("n_particles", n_particles)
+        self.dimensions = checks.count("dimensions", dimensions)
         self.swarm_size = self.n_particles, self.dimensions
         self.options, self.top, self.bounds, self.center = options, topology, bounds, center
         self.velocity_clamp, self.init_pos = velocity_clamp, init_pos
@@ -129,8 +126,8 @@ class Optimizer:
 
         A second call goes on from the swarm's positions, velocities and best.
         """
-        iters = _checks.count("iters", iters)
-        workers = 1 if n_processes is None else _checks.count("n_processes", n_processes)
+        iters = checks.count("iters", iters)
+        workers = 1 if n_processes is None else checks.count("n_processes", n_processes)
         fun: Callable[..., Any] = partial(objective_func, **kwargs) if kwargs else objective_func
         if self._binary:
             fun = partial(_on_bits, fun)
@@ -165,15 +162,13 @@ class Optimizer:
             self.dimensions,
             self._clamp(),
             self._binary,
-            boundary="clip" if self.bounds is None else self.bh._rule(),
-            rebound=self.vh._rule(),
+            boundary="clip" if self.bounds is None else self.bh.core_rule(),
+            rebound=self.vh.core_rule(),
             static=self.top.static,
-            **self.top._settings({**self.options, **own}, self.dimensions),
+            **self.top.core_settings({**self.options, **own}, self.dimensions),
         )
         flight = Flight(
-            fun,
-            (),
-            True,
+            Objective(fun, vectorized=True),
             np.column_stack([low, high]),
             method=method,
             x0=per_particle("swarm.position", self.swarm.position, self.swarm_size).clip(low, high),
@@ -182,34 +177,35 @@ class Optimizer:
             rng=global_generator(),
         )
         velocity = per_particle("swarm.velocity", self.swarm.velocity, self.swarm_size)
-        flight.set_rows("velocity", velocity)
+        flight.particles.set_rows("velocity", velocity)
         return flight
 
     def _fly(self, flight: Flight, steps: Iterable[int], iters: int) -> None:
-        engine, state = flight.engine, flight.state
-        mesh = Triangulation(flight, self.top.static) if isinstance(self.top, Pyramid) else None
+        particles = flight.particles
+        mesh = Triangulation(particles, self.top.static) if isinstance(self.top, Pyramid) else None
         best, calm = self.swarm.best_cost, 0
         for i in steps:
             flight.step()
             if i == 0 and self._best is not None and best < np.inf:
-                engine.offer(self._best, best, None)
+                flight.run.offer(self._best, best)
                 if isinstance(self.top, Star):
-                    engine.follow_record()
+                    particles.follow_record()
             before = best
-            best, mean = engine.costs()
+            best, mean = particles.costs()
             self.cost_history.append(best)
             self.mean_pbest_history.append(mean)
             self.mean_neighbor_history.append(best)
             if self.keep_history:
-                self.pos_history.append(self._typed(engine.rows(state["position"])))
-                self.velocity_history.append(engine.rows(state["velocity"]))
+                self.pos_history.append(self._typed(particles.rows("position")))
+                self.velocity_history.append(particles.rows("velocity"))
             if best < before:
                 self.rep.hook(best_cost=best)
             if self.oh.strategy:
                 self.swarm.options = self.oh(self.options, iternow=i, itermax=iters)
-                state["coefficients"][:] = [self.swarm.options[name] for name in _COEFFICIENTS]
+                for name in _COEFFICIENTS:
+                    particles.state["coefficients"][name] = self.swarm.options[name]
             if mesh:
-                mesh.set_guides()
+                mesh.set_guides(is_first=i == 0)
             calm = calm + 1 if before - best < self.ftol * (1 + abs(before)) else 0
             if calm >= self.ftol_iter and i >= self.ftol_iter:
                 break
@@ -219,15 +215,16 @@ class Optimizer:
 
     def _land(self, flight: Flight) -> None:
         """Write the engine's state into `swarm`, with the move that follows the last values."""
-        swarm = self.swarm
-        if flight.engine.iteration < 0:
+        swarm, particles = self.swarm, flight.particles
+        if flight.run.iteration < 0:
             return
-        swarm.current_cost, swarm.pbest_cost = flight.values("score"), flight.values("own_score")
-        swarm.position = self._typed(flight.engine.ask(1))
-        swarm.velocity = flight.rows("velocity")
-        swarm.pbest_pos = self._typed(flight.rows("own_best"))
-        x, value, _ = flight.best()
-        self._best, swarm.best_cost = self._typed(x), value
+        swarm.current_cost = particles.values("score")
+        swarm.pbest_cost = particles.values("own_score")
+        swarm.position = self._typed(flight.run.issue().points)
+        swarm.velocity = particles.rows("velocity")
+        swarm.pbest_pos = self._typed(particles.rows("own_best"))
+        x, swarm.best_cost = flight.best()
+        self._best = self._typed(x)
         swarm.best_pos = self._best.copy()
-        if "guide" in flight.state:
-            swarm.best_pos = swarm.pbest_pos[flight.state["guide"][: self.n_particles]]
+        if "guide" in particles.state:
+            swarm.best_pos = swarm.pbest_pos[particles.state["guide"][: self.n_particles]]

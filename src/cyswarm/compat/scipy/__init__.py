@@ -1,6 +1,6 @@
 """SciPy's `differential_evolution`, and a `method` for `scipy.optimize.minimize`."""
 
-from ..._extras import require
+from ..._base.extras import require
 
 require("scipy.optimize", "scipy")
 

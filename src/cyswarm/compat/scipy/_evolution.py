@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 from scipy.optimize import OptimizeResult
 
-from ... import _checks
-from ..._types import Floats
+from ..._base import checks
+from ..._base.types import Floats
+from ..._evaluate.objective import Objective
 from ...methods import Auto
 from .._flight import Flight, open_map
 from ._callbacks import wants_result
-from ._objective import Objective, check_scalar, read_constraints
+from ._objective import ByRows, check_scalar, read_constraints
 from ._population import first_population, read_generator
 from ._search import CONVERGED, IDLE_RUNS, Search
 
@@ -29,8 +30,8 @@ def _warn(message: str) -> None:
 
 def _warn_of_unused(strategy: Any, mutation: Any, recombination: float) -> None:
     if not callable(strategy):
-        _checks.choice("strategy", strategy, _STRATEGIES)
-    scales = _checks.reals("mutation", mutation, "a number or a (min, max) pair")
+        checks.choice("strategy", strategy, _STRATEGIES)
+    scales = checks.reals("mutation", mutation, "a number or a (min, max) pair")
     if not ((scales >= 0) & (scales < 2)).all():
         raise ValueError(f"mutation must be in [0, 2), got {mutation}")
     changed = {
@@ -44,7 +45,7 @@ def _warn_of_unused(strategy: Any, mutation: Any, recombination: float) -> None:
 
 def _read_modes(updating: str, workers: Any, vectorized: bool) -> tuple[bool, bool]:
     """Whether to evaluate whole populations, and whether by one call."""
-    deferred = _checks.choice("updating", updating, ("immediate", "deferred")) == "deferred"
+    deferred = checks.choice("updating", updating, ("immediate", "deferred")) == "deferred"
     parallel = workers != 1
     if parallel and vectorized:
         _warn("the 'workers' keyword overrides the 'vectorized' keyword")
@@ -59,7 +60,7 @@ def _read_box(bounds: Any) -> Floats:
         bounds = np.column_stack(np.broadcast_arrays(bounds.lb, bounds.ub))
     box = np.array(bounds, float)
     if box.shape[1:] != (2,) or not np.isfinite(box).all():
-        raise ValueError(f"bounds must be finite (min, max) pairs, got {_checks.brief(bounds)}")
+        raise ValueError(f"bounds must be finite (min, max) pairs, got {checks.brief(bounds)}")
     return np.sort(box)  # SciPy takes a reversed pair
 
 
@@ -123,31 +124,29 @@ def differential_evolution(
     """
     _warn_of_unused(strategy, mutation, recombination)
     whole, vectorized = _read_modes(updating, workers, vectorized)
-    maxiter = _checks.count("maxiter", 1000 if maxiter is None else maxiter, least=0)
-    tol, atol = _checks.number("tol", tol), _checks.number("atol", atol)
+    maxiter = checks.count("maxiter", 1000 if maxiter is None else maxiter, least=0)
+    tol, atol = checks.number("tol", tol), checks.number("atol", atol)
     box, generator = _read_box(bounds), read_generator(rng, seed)
     points = first_population(init, popsize, x0, box, generator)
     args = () if args is None else tuple(args)
     agreement = IDLE_RUNS + 1 if atol >= 0 else 0
     with open_map(workers) as mapper:
-        objective = Objective(func, args, vectorized, mapper)
-        direct = mapper is map and not vectorized
+        by_rows = ByRows(func, args, vectorized, mapper)
         flight = Flight(
-            func if direct else objective,
-            args if direct else (),
-            not direct,
+            Objective(func, args, check_value=check_scalar)
+            if mapper is map and not vectorized
+            else Objective(by_rows, vectorized=True),
             box,
-            check=check_scalar,
             method=Auto(agreement=agreement, rtol=max(tol, 0), atol=max(atol, 0), fixed_size=whole),
             x0=points,
             n_particles=len(points),
             maxfev=min((maxiter + 2) * len(points), 2**61),  # so that no batch is cut short
             rng=generator,
             constraints=read_constraints(constraints, vectorized),
-            vectorized_constraints=vectorized,
+            vectorized=vectorized,
             integrality=integrality,
         )
-        search = Search(flight, objective, len(points), tol, atol)
+        search = Search(flight, by_rows, len(points), tol, atol)
         result = _iterate(search, maxiter, callback, disp)
         held = np.broadcast_to(np.array(integrality, bool), len(box))
         if polish and not held.all():

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from scipy.optimize import OptimizeResult, OptimizeWarning
 
-from ..._minimize import minimize
-from ..._result import Result
+from ..._run.minimize import minimize
+from ..._run.result import Result
 from .._flight import global_generator
 from .._steering import per_variable
 from ._callbacks import wants_result

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from scipy.optimize import NonlinearConstraint
 
-from ... import _checks
-from ..._evaluation import check_value
-from ..._types import Floats
+from ..._base import checks
+from ..._base.types import Floats
+from ..._evaluate.objective import check_value
 from .._flight import Map, call_with, each_row
 
 
@@ -18,11 +18,11 @@ def check_scalar(value: object) -> float:
         return value if isinstance(value, float) else check_value(value)
     except (TypeError, ValueError) as error:
         raise RuntimeError(
-            f"func(x, *args) must return a scalar value, got {_checks.brief(value)}"
+            f"func(x, *args) must return a scalar value, got {checks.brief(value)}"
         ) from error
 
 
-class Objective:
+class ByRows:
     """Takes rows of points, whichever way `func` is called."""
 
     def __init__(
@@ -55,7 +55,7 @@ def read_constraints(constraints: Any, vectorized: bool) -> list[Any]:
         if not hasattr(given, "lb"):
             raise ValueError(
                 "constraints must be NonlinearConstraint, LinearConstraint or Bounds, "
-                f"got {_checks.brief(given)}"
+                f"got {checks.brief(given)}"
             )
     return [
         NonlinearConstraint(partial(_transposed, given.fun), given.lb, given.ub)

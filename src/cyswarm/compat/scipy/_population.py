@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from ... import _checks
-from ..._types import Floats
+from ..._base import checks
+from ..._base.types import Floats
 from .._flight import global_generator
 
 _SAMPLERS = ("latinhypercube", "sobol", "halton", "random")
@@ -27,17 +27,17 @@ def first_population(
 ) -> Floats:
     low, high = box.T
     if isinstance(init, str):
-        size = max(5, _checks.count("popsize", popsize) * max(1, int((low != high).sum())))
-        unit = _sample(_checks.choice("init", init, _SAMPLERS), size, len(box), generator)
+        size = max(5, checks.count("popsize", popsize) * max(1, int((low != high).sum())))
+        unit = _sample(checks.choice("init", init, _SAMPLERS), size, len(box), generator)
         points: Floats = low + unit * (high - low)
     else:
         expected = f"one of {_SAMPLERS} or an array of shape (S, {len(box)}) with S > 4"
-        points = _checks.reals("init", init, expected)
+        points = checks.reals("init", init, expected)
         if points.shape[1:] != (len(box),) or len(points) < 5:
             raise ValueError(f"init must be {expected}, got shape {points.shape}")
     points = points.clip(low, high)
     if x0 is not None:
-        points[0] = _checks.reals("x0", x0, f"{len(box)} numbers")
+        points[0] = checks.reals("x0", x0, f"{len(box)} numbers")
     return points
 
 

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from scipy.optimize import Bounds, OptimizeResult, minimize
 
-from ..._types import Floats
+from ..._base.types import Floats
 from .._flight import Flight
-from ._objective import Objective
+from ._objective import ByRows
 
 CONVERGED = "Optimization terminated successfully."
 IDLE_RUNS = 4  # the search ends when this many of auto's runs have gained nothing
@@ -18,7 +18,7 @@ IDLE_RUNS = 4  # the search ends when this many of auto's runs have gained nothi
 
 class Search:
     def __init__(
-        self, flight: Flight, objective: Objective, size: int, tol: float, atol: float
+        self, flight: Flight, objective: ByRows, size: int, tol: float, atol: float
     ) -> None:
         self._flight, self._objective, self._size = flight, objective, size
         self._tol, self._atol = tol, atol
@@ -29,22 +29,22 @@ class Search:
 
     def advance(self) -> None:
         """One generation: the batches that fit into another population's worth of points."""
-        engine = self._flight.engine
+        run = self._flight.run
         self.nit += 1
-        room = (self.nit + 1) * self._size - engine.best()[4]
-        while engine.running and (room := room - len(engine.ask(1))) >= 0:
+        room = (self.nit + 1) * self._size - run.best().tried
+        while run.searching and (room := room - len(run.issue().points)) >= 0:
             self._flight.step()
-        value = self._flight.best()[1]
+        _, value = self._flight.best()
         if value == math.inf or not self._mark - value <= self._atol + self._tol * abs(value):
             self._mark, self._marked_run = value, self._runs() + 1
             self._marked_generation = self.nit
 
     def _runs(self) -> int:
-        return int(self._flight.state["runs"][0])
+        return int(self._flight.particles.state["accounts.balance"]["runs"].item())
 
     @property
     def idle_runs(self) -> int:
-        if self._flight.engine.status == "converged":
+        if self._flight.run.status == "converged":
             return IDLE_RUNS
         return self._runs() - self._marked_run
 
@@ -60,30 +60,31 @@ class Search:
 
     def report(self, message: str, success: bool) -> OptimizeResult[Any]:
         flight = self._flight
-        x, value, feasible = flight.best()
-        energies = flight.values("own_score")
+        (x, value), best = flight.best(), flight.run.best()
+        energies = flight.particles.values("own_score")
         order = energies.argsort(kind="stable")
-        population, energies = flight.own_points()[order], energies[order]
+        population = flight.particles.rows("own_best", decoded=True)[order]
+        energies = energies[order]
         population[0], energies[0] = x, value
         result: OptimizeResult[Any] = OptimizeResult()
         result.update(
             message=message,
-            success=success and feasible,
+            success=success and best.feasible,
             fun=np.float64(value),
             x=x,
             nit=self.nit,
-            nfev=self._objective.calls if self._objective.vectorized else flight.engine.best()[5],
+            nfev=self._objective.calls if self._objective.vectorized else best.valued,
             population=population,
             population_energies=energies,
         )
-        if flight.constraints:
+        if flight.run.constraints:
             self._add_violations(result)
         return result
 
     def _add_violations(self, result: OptimizeResult[Any]) -> None:
-        constraints = self._flight.constraints
+        constraints = self._flight.run.constraints
         excess = [
-            np.fmax(np.fmax(item.limits[0] - values[0], values[0] - item.limits[1]), 0.0)
+            np.fmax(np.fmax(item.low - values[0], values[0] - item.high), 0.0)
             for item, values in zip(
                 constraints.items, constraints.values(result["x"][None]), strict=True
             )
@@ -92,8 +93,7 @@ class Search:
         result.update(constr=excess, constr_violation=worst, maxcv=worst)
 
     def is_feasible(self, x: Floats) -> bool:
-        constraints = self._flight.constraints
-        return not (constraints and constraints.violations(x[None])[0, :2].any())
+        return bool(self._flight.run.constraints.are_met(x[None]).item())
 
     def polish(
         self, result: OptimizeResult[Any], polish: Any, box: Floats, constraints: Any
@@ -101,7 +101,7 @@ class Search:
         """A local search from the best, which is kept if it is better and feasible."""
         objective, (low, high) = self._objective, box.T
         fun: Callable[..., Any] = objective.func
-        if self._flight.constraints and not callable(polish):
+        if self._flight.run.constraints and not callable(polish):
             self._flight.polish(objective)
             result.update(self.report(result["message"], result["message"] == CONVERGED))
             return
@@ -123,5 +123,5 @@ class Search:
         if value < result["fun"] and local["success"] and inside and self.is_feasible(x):
             result.update(x=x, fun=value, jac=local.get("jac"))
             result["population"][0], result["population_energies"][0] = x, value
-            if self._flight.constraints:
+            if self._flight.run.constraints:
                 self._add_violations(result)

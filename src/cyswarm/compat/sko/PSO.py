@@ -5,13 +5,13 @@ from typing import Any, ClassVar, NoReturn
 
 import numpy as np
 
-from ... import _checks
-from ..._constraints import Constraints
-from ..._evaluation import check_values
-from ..._types import Floats
+from ..._base import checks
+from ..._base.types import Floats
+from ..._evaluate.constraints import read_constraints
+from ..._evaluate.objective import Objective, check_values
 from .._flight import Flight, global_generator, refuse_overrides, unsupported
 from .._steering import per_particle, per_variable, steered
-from .tools import Objective
+from . import tools
 
 _STEPS = (
     "update_V",
@@ -58,8 +58,8 @@ class PSO:
         dim: int | None = None,
         n_processes: int = 0,
     ) -> None:
-        self.func = Objective(func, n_processes)
-        self.n_dim, self.pop = _checks.count("n_dim", n_dim or dim), _checks.count("pop", pop)
+        self.func = tools.Objective(func, n_processes)
+        self.n_dim, self.pop = checks.count("n_dim", n_dim or dim), checks.count("pop", pop)
         self.w, self.cp, self.cg, self.max_iter, self.verbose = w, c1, c2, max_iter, verbose
         self.lb, self.ub = per_variable("lb", lb, self.n_dim), per_variable("ub", ub, self.n_dim)
         width = self.ub - self.lb
@@ -86,10 +86,8 @@ class PSO:
         return [*map(_AtMostZero, self.constraint_ueq or ()), *equalities]
 
     def _feasible(self, points: Floats) -> Any:
-        constraints = Constraints(self._constraints(), self.n_dim, False, _EQ_TOL, 0.0)
-        if not constraints:
-            return np.ones(len(points), bool)
-        return ~constraints.violations(points)[:, :2].any(axis=1)
+        constraints = read_constraints(self._constraints(), self.n_dim, False, _EQ_TOL, 0.0)
+        return constraints.are_met(points)
 
     def check_constraint(self, x: Any) -> bool:
         return bool(self._feasible(np.array([x], float))[0])
@@ -125,31 +123,29 @@ class PSO:
         shape = self.pop, self.n_dim
         own = per_particle("pbest_x", self.pbest_x, shape).clip(self.lb, self.ub)
         flight = Flight(
-            func,
-            (),
-            vectorized,
+            Objective(func, vectorized=vectorized),
             np.column_stack([self.lb, self.ub]),
             method=steered({"w": self.w, "c1": self.cp, "c2": self.cg}, self.n_dim),
             x0=own,
             n_particles=self.pop,
-            maxiter=_checks.count("max_iter", self.max_iter, least=0),
+            maxiter=checks.count("max_iter", self.max_iter, least=0),
             rng=global_generator(),
             constraints=self._constraints(),
             eq_tol=_EQ_TOL,
         )
-        if flight.constraints:
-            flight.engine.screen(range(self.pop), flight.constraints.violations(own))
-        flight.engine.tell(check_values(self.pbest_y, self.pop, "pbest_y"), range(self.pop))
+        run, particles = flight.run, flight.particles
+        violations = run.constraints.violations(own) if run.constraints else None
+        run.accept(None, (check_values(self.pbest_y, self.pop, "pbest_y"), violations, {}))
         if np.min(self.gbest_y) < np.min(self.pbest_y):
-            flight.engine.offer(np.ravel(self.gbest_x), np.min(self.gbest_y), None)
-            flight.engine.follow_record()
-        flight.set_rows("position", per_particle("X", self.X, shape))
-        flight.set_rows("velocity", per_particle("V", self.V, shape))
+            run.offer(np.ravel(self.gbest_x), np.min(self.gbest_y))
+            particles.follow_record()
+        particles.set_rows("position", per_particle("X", self.X, shape))
+        particles.set_rows("velocity", per_particle("V", self.V, shape))
         return flight
 
     def _read(self, flight: Flight) -> None:
-        self.X, self.V = flight.rows("position"), flight.rows("velocity")
-        self.Y = flight.values("score")[:, None]
+        self.X, self.V = flight.particles.rows("position"), flight.particles.rows("velocity")
+        self.Y = flight.particles.values("score")[:, None]
 
     def run(
         self, max_iter: int | None = None, precision: float | None = None, N: int = 20
@@ -164,33 +160,33 @@ class PSO:
             try:
                 self._fly(flight, precision, N)
             finally:
-                if flight.engine.iteration:
+                if flight.run.iteration:
                     self._read(flight)
-                    self.pbest_x = flight.rows("own_best")
-                    feasible = self._feasible(self.pbest_x)
-                    self.pbest_y = np.where(feasible, flight.values("own_score"), np.inf)[:, None]
-                    self._set_best(*flight.best()[:2])
+                    self.pbest_x = flight.particles.rows("own_best")
+                    own = flight.particles.values("own_score")
+                    self.pbest_y = np.where(self._feasible(self.pbest_x), own, np.inf)[:, None]
+                    self._set_best(*flight.best())
         return self.best_x, self.best_y
 
     fit = run
 
     def _fly(self, flight: Flight, precision: float | None, patience: int) -> None:
         calm = 0
-        while flight.engine.running:
+        while flight.run.searching:
             flight.step()
             if self.record_mode:  # the positions before the move, with the move's velocities
                 self.record_value["X"].append(self.X)
                 self.record_value["Y"].append(self.Y)
                 self._read(flight)
                 self.record_value["V"].append(self.V)
-            self._set_best(*flight.best()[:2])
+            self._set_best(*flight.best())
             if precision is not None:
-                own = flight.values("own_score")
+                own = flight.particles.values("own_score")
                 calm = calm + 1 if own.max() < own.min() + precision else 0
                 if calm > patience:
                     return
             if self.verbose:
-                number = flight.engine.iteration - 1
+                number = flight.run.iteration - 1
                 print(f"Iter: {number}, Best fit: {self.gbest_y} at {self.gbest_x}")
             self.gbest_y_hist.append(self.gbest_y)
 

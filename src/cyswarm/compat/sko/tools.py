@@ -6,8 +6,8 @@ from functools import cache, partial
 from types import FunctionType, MethodType
 from typing import Any
 
-from ... import _checks
-from ..._types import Floats
+from ..._base import checks
+from ..._base.types import Floats
 from .._flight import each_row, open_map
 
 _MODES = ("common", "vectorization", "multithreading", "multiprocessing", "cached", "others")
@@ -16,7 +16,7 @@ _MODES = ("common", "vectorization", "multithreading", "multiprocessing", "cache
 def set_run_mode(func: Callable[..., Any], mode: str) -> None:
     """Mark `func` as common, vectorization, multithreading, multiprocessing or cached."""
     mode = "multithreading" if mode == "parallel" else mode
-    vars(func)["mode"] = _checks.choice("mode", mode, _MODES)
+    vars(func)["mode"] = checks.choice("mode", mode, _MODES)
 
 
 def _spread(func: Callable[..., Any], x: Floats) -> Any:
@@ -28,9 +28,9 @@ class Objective:
 
     def __init__(self, func: Callable[..., Any], n_processes: int) -> None:
         if not callable(func):
-            raise TypeError(f"func must be callable, got {_checks.brief(func)}")
+            raise TypeError(f"func must be callable, got {checks.brief(func)}")
         mode = "vectorization" if getattr(func, "is_vector", False) else "common"
-        self._mode = _checks.choice("func.mode", getattr(func, "mode", mode), _MODES)
+        self._mode = checks.choice("func.mode", getattr(func, "mode", mode), _MODES)
         self._workers = n_processes or -1
         plain = self._mode != "vectorization" and isinstance(func, (FunctionType, MethodType))
         if plain and func.__code__.co_argcount > 1 + isinstance(func, MethodType):

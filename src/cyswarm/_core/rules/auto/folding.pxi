@@ -1,7 +1,10 @@
+# Provides: `fold` and `unfold`.
+# Uses: base/
+#
 # A smooth map of the whole line onto an interval: itself inside, a parabola near each
 # wall, and mirrored beyond. A minimum on a wall becomes an ordinary one.
 
-cdef double MARGIN = 0.05  # of the width
+cdef const double MARGIN = 0.05  # of the width: it rounds a corner, and leaves 90% undistorted
 
 
 cdef inline double fold(double t, double low, double high) noexcept nogil:

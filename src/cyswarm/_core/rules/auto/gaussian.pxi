@@ -1,33 +1,51 @@
-# Particles drawn from a Gaussian that learns its shape and size, as in active CMA-ES with
-# a Cholesky factor. Steps are in widths of the box.
+# Provides: GaussianSearch, whose particles are drawn from a Gaussian that learns its shape.
+# Uses: base/, engine/flock, rules/auto/turns, rules/auto/search, rules/auto/folding
+#
+# Active CMA-ES. Symbols and equation numbers are those of Hansen, The CMA Evolution Strategy:
+# A Tutorial (arXiv:1604.00772), appendix A. The Cholesky factor R, with R'R = C, takes the
+# place of BD, so the draws z stand for C^(-1/2) y. Steps are in widths of the box, and x is
+# folded into it. Other departures are marked "here".
 
 cdef enum:
-    MOST_CORRELATED = 100  # above this dimension, only the variances are learned
+    # Above this dimension C is diagonal: a full one costs D^2 a point and is learned too late.
+    MOST_CORRELATED = 100
+    # A turn has stalled after STALL_BATCHES, plus this many points per variable, without a gain.
+    # That outlasts the time for which sigma has to grow or C has to turn.
+    STALL_BATCHES = 50
+    STALL_POINTS = 40
+
+cdef const double START_MARGIN = 0.1  # a random mean keeps clear of the walls, to sample inside
+cdef const double WIDEST = 0.5        # of the box; any wider, and the folds would hide every slope
+cdef const double NARROWEST = 1e-18   # of the box; below the rounding of all but the tiniest x
+# An integer's least deviation, in units of 1. Its neighbours then get about 1% of the draws.
+cdef const double INTEGER_DEVIATION = 0.2
 
 
 cdef struct Rates:
-    double mass       # mu_eff, the effective number of parents
-    double path       # c_c
-    double drift      # c_sigma
-    double rank_one   # c_1
-    double rank_many  # c_mu
-    double total      # of the weights
+    double mu_eff
+    double c_c
+    double c_sigma
+    double c_1
+    double c_mu
+    double sum_w
+
+cdef Fields RATES = Fields(<Rates[:1]><Rates*>UNREAD)
 
 
 @cython.final
 cdef class GaussianSearch(Search):
     cdef bint correlated
-    cdef Index stride, diagonal, entries  # the layout of `covariance` and `root`
+    cdef Index stride, diagonal, entries  # the layout of C and R
     cdef Rates* rates
-    cdef double* weight
+    cdef double* w
     cdef double* sigma
-    cdef double* mean
-    cdef double* covariance
-    cdef double* root
-    cdef double* path   # recent moves of the mean
-    cdef double* drift  # the same, before they were shaped by `root`
-    cdef double* draws
-    cdef double* steps
+    cdef double* m
+    cdef double* C
+    cdef double* R
+    cdef double* p_c
+    cdef double* p_sigma
+    cdef double* z
+    cdef double* y
     cdef double* row
 
     def __init__(self, Flock flock, settings):
@@ -37,89 +55,93 @@ cdef class GaussianSearch(Search):
         self.stride = flock.dim if self.correlated else 0
         self.diagonal = self.stride + 1
         self.entries = flock.dim * max(self.stride, 1)
-        self.rates = <Rates*>storage.reals("rates", sizeof(Rates) // 8)
-        self.weight = storage.reals("weight", flock.capacity)
-        self.sigma = storage.reals("sigma", 1)
-        self.mean = storage.reals("mean", flock.dim)
-        self.covariance = storage.reals("covariance", self.entries)
-        self.root = storage.reals("root", self.entries)
-        self.path = storage.reals("path", flock.dim)
-        self.drift = storage.reals("drift", flock.dim)
-        self.draws, self.steps = flock.tiles("draws"), flock.tiles("steps")
+        self.rates = <Rates*>storage.structs("gaussian.rates", RATES, 1)
+        self.w = storage.reals("gaussian.w", flock.capacity)
+        self.sigma = storage.reals("gaussian.sigma", 1)
+        self.m = storage.reals("gaussian.m", flock.dim)
+        self.C = storage.reals("gaussian.C", self.entries)
+        self.R = storage.reals("gaussian.R", self.entries)
+        self.p_c = storage.reals("gaussian.p_c", flock.dim)
+        self.p_sigma = storage.reals("gaussian.p_sigma", flock.dim)
+        self.z, self.y = flock.tiles("gaussian.z"), flock.tiles("gaussian.y")
         self.row = storage.reals(None, flock.dim)
 
     cdef void begin(self, Index size, double sigma, bint at_leader) noexcept nogil:
-        """Start a run. `sigma` is a share of the start region."""
+        """Start with `size` particles, which is lambda. `sigma` is a share of the start region."""
         cdef Index j
         cdef double x, span
         self.open(size)
         self.sigma[0] = sigma
-        memset(self.covariance, 0, self.entries * sizeof(double))
+        memset(self.C, 0, self.entries * sizeof(double))
         for j in range(self.flock.dim):
             span = self.flock.start_high[j] - self.flock.start_low[j]
             x = self.flock.leader[j * LANES]
             if not at_leader:
-                x = self.flock.start_low[j] + span * (0.1 + 0.8 * uniform(self.flock.dice, 0))
-            self.mean[j] = unfold(x, self.flock.low[j], self.flock.high[j])
-            self.covariance[j * self.diagonal] = (
-                square(span / self.flock.width(j)) if span > 0 else 1.0
-            )
-            self.path[j] = self.drift[j] = 0.0
+                x = START_MARGIN + (1 - 2 * START_MARGIN) * uniform(self.flock.shared_stream, 0)
+                x = self.flock.start_low[j] + span * x
+            self.m[j] = unfold(x, self.flock.low[j], self.flock.high[j])
+            self.C[j * self.diagonal] = square(span / self.flock.width(j)) if span > 0 else 1.0
+            self.p_c[j] = self.p_sigma[j] = 0.0
         self.factor()
         self.set_rates(size)
 
     cdef void resume(self, double widest) noexcept nogil:
         """Go on from the leader with the shape that was learned, and a limited reach."""
         cdef Index j
-        self.open(self.run.size)
+        self.open(self.course.size)
         self.sigma[0] *= at_most(widest / self.reach(), 1.0)
         for j in range(self.flock.dim):
-            self.mean[j] = unfold(
-                self.flock.leader[j * LANES], self.flock.low[j], self.flock.high[j]
-            )
+            self.m[j] = unfold(self.flock.leader[j * LANES], self.flock.low[j], self.flock.high[j])
 
     cdef void set_rates(self, Index size) noexcept nogil:
-        """Hansen's defaults: the better half attracts and the worse half repels."""
-        cdef double n = self.flock.dim, mass, one, many, repulsion
-        cdef double good = 0, good_squares = 0, bad = 0, bad_squares = 0
-        cdef Index i
+        """Table 1: the better half attracts and the worse half repels."""
+        cdef double n = self.flock.dim, mu_eff, c_1, c_mu, alpha
+        cdef double positive = 0, positive_squares = 0, negative = 0, negative_squares = 0
+        cdef Index i, mu = size // 2
         for i in range(size):
-            self.weight[i] = rough_log(0.5 * (size + 1) / (i + 1))
-            if i < size // 2:
-                good += self.weight[i]
-                good_squares += square(self.weight[i])
+            self.w[i] = rough_log(0.5 * (size + 1) / (i + 1))  # (49)
+            if i < mu:
+                positive += self.w[i]
+                positive_squares += square(self.w[i])
             else:
-                bad -= self.weight[i]
-                bad_squares += square(self.weight[i])
-        mass = square(good) / good_squares
-        one = 2 / (square(n + 1.3) + mass)
-        many = 2 * (mass - 1.75 + 1 / mass) / (square(n + 2) + mass)
-        if not self.correlated:
-            one, many = one * (n + 2) / 3, many * (n + 2) / 3
-        many = at_most(many, 1 - one)
-        repulsion = at_most(
-            at_most(1 + one / many, 1 + 2 * square(bad) / bad_squares / (mass + 2)),
-            (1 - one - many) / (n * many),
-        )
+                negative -= self.w[i]
+                negative_squares += square(self.w[i])
+        mu_eff = square(positive) / positive_squares
+        c_1 = 2 / (square(n + 1.3) + mu_eff)  # (57)
+        c_mu = 2 * (mu_eff - 1.75 + 1 / mu_eff) / (square(n + 2) + mu_eff)  # (58), here not -2
+        if not self.correlated:  # a diagonal can be learned faster (Ros and Hansen, 2008)
+            c_1, c_mu = c_1 * (n + 2) / 3, c_mu * (n + 2) / 3
+        c_mu = at_most(c_mu, 1 - c_1)
+        alpha = 1 + c_1 / c_mu  # (50)
+        alpha = at_most(alpha, 1 + 2 * square(negative) / negative_squares / (mu_eff + 2))  # (51)
+        alpha = at_most(alpha, (1 - c_1 - c_mu) / (n * c_mu))  # (52)
         for i in range(size):
-            self.weight[i] *= 1 / good if i < size // 2 else repulsion / bad
+            self.w[i] *= 1 / positive if i < mu else alpha / negative  # (53)
         self.rates[0] = Rates(
-            mass, (4 + mass / n) / (n + 4 + 2 * mass / n), (mass + 2) / (n + mass + 3),
-            one, many, 1 - repulsion,
+            mu_eff=mu_eff,
+            c_c=(4 + mu_eff / n) / (n + 4 + 2 * mu_eff / n),  # (56)
+            c_sigma=(mu_eff + 2) / (n + mu_eff + 3),  # (55), here 3 for 5: sigma adapts sooner
+            c_1=c_1,
+            c_mu=c_mu,
+            sum_w=1 - alpha,
         )
+        if CYSWARM_CHECKED:
+            invariant(1 <= mu_eff <= mu + 1e-9, "mu_eff is from 1 to mu")
+            invariant(c_1 + c_mu * self.rates.sum_w <= 1 + 1e-9, "C keeps a share of itself")
 
     cdef bint factor(self) noexcept nogil:
+        """Set R. False if C is not positive definite."""
         cdef Index j
         if self.correlated:
-            memcpy(self.root, self.covariance, self.entries * sizeof(double))
-            return cholesky(self.root, self.flock.dim)
+            memcpy(self.R, self.C, self.entries * sizeof(double))
+            return cholesky(self.R, self.flock.dim)
         for j in range(self.flock.dim):
-            self.root[j] = sqrt(self.covariance[j])
+            self.R[j] = sqrt(self.C[j])
         return True
 
     cdef void move(self, Index block, double* scratch) noexcept nogil:
-        cdef double* draws = self.draws + block * self.flock.tile
-        cdef double* steps = self.steps + block * self.flock.tile
+        cdef double* z = self.z + block * self.flock.tile
+        cdef double* y = self.y + block * self.flock.tile
         cdef double* x = self.flock.x + block * self.flock.tile
         cdef float* noise = <float*>scratch
         cdef double step[LANES]
@@ -127,40 +149,40 @@ cdef class GaussianSearch(Search):
         cdef Index i, j, k
         fill_normal(self.flock.streams + block, noise, self.flock.dim)
         for i in range(self.flock.tile):
-            draws[i] = noise[i]
+            z[i] = noise[i]  # (38)
         for j in range(self.flock.dim):
             fill_lanes(step, 0.0)
             for i in range(0 if self.correlated else j, j + 1):
-                entry = self.root[i * self.stride + j]
+                entry = self.R[i * self.stride + j]
                 for k in range(LANES):
-                    step[k] = mad(entry, draws[i * LANES + k], step[k])
+                    step[k] = mad(entry, z[i * LANES + k], step[k])  # (39)
             low, high = self.flock.low[j], self.flock.high[j]
             for k in range(LANES):
-                steps[j * LANES + k] = step[k]
+                y[j * LANES + k] = step[k]
                 x[j * LANES + k] = fold(
-                    self.mean[j] + self.sigma[0] * (high - low) * step[k], low, high
+                    self.m[j] + self.sigma[0] * (high - low) * step[k], low, high  # (40)
                 )
 
-    cdef void stretch(self, const double* row, double weight) noexcept nogil:
+    cdef void add_to_C(self, const double* row, double weight) noexcept nogil:
         cdef Index j
         if self.correlated:
-            add_outer(self.covariance, row, weight, self.flock.dim, self.stride)
+            add_outer(self.C, row, weight, self.flock.dim, self.stride)
         else:
             for j in range(self.flock.dim):
-                self.covariance[j] += weight * square(row[j])
+                self.C[j] += weight * square(row[j])
 
-    cdef void follow_parents(self, double* tiles, double* trace, double rate) noexcept nogil:
-        """Put the parents' weighted mean in `row`, and blend it into a trace."""
+    cdef void cumulate(self, double* tiles, double* path, double c) noexcept nogil:
+        """Put the parents' weighted mean (41) in `row`, and blend it into a path."""
         cdef Index i, j, dim = self.flock.dim
-        cdef double gain = sqrt(rate * (2 - rate) * self.rates.mass)
+        cdef double gain = sqrt(c * (2 - c) * self.rates.mu_eff)
         cdef double* parent
         memset(self.row, 0, dim * sizeof(double))
-        for i in range(self.run.size // 2):
+        for i in range(self.course.size // 2):
             parent = column(tiles, self.order[i], dim)
             for j in range(dim):
-                self.row[j] += self.weight[i] * parent[j * LANES]
+                self.row[j] += self.w[i] * parent[j * LANES]
         for j in range(dim):
-            trace[j] = (1 - rate) * trace[j] + gain * self.row[j]
+            path[j] = (1 - c) * path[j] + gain * self.row[j]
 
     cdef double squared_length(self, const double* point, Index step) noexcept nogil:
         cdef double total = 0.0
@@ -169,30 +191,30 @@ cdef class GaussianSearch(Search):
             total += square(point[j * step])
         return total
 
-    cdef void reshape(self) noexcept nogil:
+    cdef void update_C(self) noexcept nogil:
+        """Equation 47, here without delta(h_sigma), since p_c does not decay while it stalls."""
         cdef Rates* rates = self.rates
-        cdef Index i, dim = self.flock.dim
-        cdef double weight, kept = 1 - rates.rank_one - rates.rank_many * rates.total
+        cdef Index i, n = self.flock.dim
+        cdef double weight, kept = 1 - rates.c_1 - rates.c_mu * rates.sum_w
         for i in range(self.entries):
-            self.covariance[i] *= kept
-        self.stretch(self.path, rates.rank_one)
-        for i in range(self.run.size):
-            weight = rates.rank_many * self.weight[i]
-            if weight < 0:  # so that no long draw can make a variance negative
-                weight *= dim / self.squared_length(
-                    column(self.draws, self.order[i], dim), LANES
-                )
-            read_column(column(self.steps, self.order[i], dim), self.row, dim)
-            self.stretch(self.row, weight)
+            self.C[i] *= kept
+        self.add_to_C(self.p_c, rates.c_1)
+        for i in range(self.course.size):
+            weight = rates.c_mu * self.w[i]
+            if weight < 0:
+                weight *= n / self.squared_length(column(self.z, self.order[i], n), LANES)  # (46)
+            read_column(column(self.y, self.order[i], n), self.row, n)
+            self.add_to_C(self.row, weight)
 
     cdef void keep_integers_moving(self) noexcept nogil:
         """Hold each integer's deviation where its neighbours are still drawn."""
         cdef Index j
-        cdef double least = at_most(self.rates.mass / self.flock.dim, 0.2) / self.sigma[0]
+        cdef double least = at_most(self.rates.mu_eff / self.flock.dim, INTEGER_DEVIATION)
+        least /= self.sigma[0]
         for j in range(self.flock.dim):
             if self.flock.integral[j]:
-                self.covariance[j * self.diagonal] = at_least(
-                    self.covariance[j * self.diagonal], square(least / self.flock.width(j))
+                self.C[j * self.diagonal] = at_least(
+                    self.C[j * self.diagonal], square(least / self.flock.width(j))
                 )
 
     cdef double reach(self) noexcept nogil:
@@ -201,33 +223,37 @@ cdef class GaussianSearch(Search):
         cdef double widest = 0.0
         for j in range(self.flock.dim):
             if self.flock.width(j) > 0:
-                widest = at_least(self.covariance[j * self.diagonal], widest)
+                widest = at_least(self.C[j * self.diagonal], widest)
         return self.sigma[0] * sqrt(widest)
 
-    cdef bint learn(self) noexcept nogil:
+    cdef Ending learn(self) noexcept nogil:
         cdef Rates* rates = self.rates
-        cdef Index j, dim = self.flock.dim
-        cdef double length, damping, reach
-        if self.review():
-            return True
-        self.follow_parents(self.draws, self.drift, rates.drift)
-        # 1 if selection is as good as random; more if the steps should grow.
-        length = sqrt(self.squared_length(self.drift, 1) / dim) / (1 - 0.22 / dim)
-        self.follow_parents(
-            self.steps, self.path, rates.path if length < 1.4 + 2.0 / (dim + 1) else 0.0
+        cdef Index j, n = self.flock.dim
+        cdef double length, d_sigma, reach
+        cdef bint h_sigma
+        cdef Ending ending = self.review()
+        if ending != OPEN:
+            return ending
+        self.cumulate(self.z, self.p_sigma, rates.c_sigma)  # (43)
+        # |p_sigma| / E|N(0, I)|, here with one term of the latter's series, fitted to small n.
+        length = sqrt(self.squared_length(self.p_sigma, 1) / n) / (1 - 0.22 / n)
+        h_sigma = length < 1.4 + 2.0 / (n + 1)
+        self.cumulate(self.y, self.p_c, rates.c_c if h_sigma else 0.0)  # (45)
+        for j in range(n):
+            self.m[j] += self.sigma[0] * self.flock.width(j) * self.row[j]  # (42), with c_m = 1
+        self.update_C()
+        d_sigma = (
+            1 + rates.c_sigma + 2 * at_least(sqrt((rates.mu_eff - 1) / (n + 1)) - 1, 0.0)  # (55)
         )
-        for j in range(dim):
-            self.mean[j] += self.sigma[0] * self.flock.width(j) * self.row[j]
-        self.reshape()
-        damping = 1 + rates.drift + 2 * at_least(sqrt((rates.mass - 1) / (dim + 1)) - 1, 0.0)
-        self.sigma[0] *= M_E * exp_negative(at_most(rates.drift / damping * (length - 1) - 1, 0))
+        # (44), here by a factor of at most e.
+        self.sigma[0] *= M_E * exp_negative(at_most(rates.c_sigma / d_sigma * (length - 1) - 1, 0))
         reach = self.reach()
-        if reach > 0.5:  # any wider, and the folds would hide every slope
-            self.sigma[0] *= 0.5 / reach
+        if reach > WIDEST:
+            self.sigma[0] *= WIDEST / reach
         if self.flock.integral != NULL:
             self.keep_integers_moving()
-        return (
-            not self.factor()
-            or not reach > 1e-18
-            or self.run.stalled > 50 + 40 * dim // self.run.size
-        )
+        if not self.factor() or not reach > NARROWEST:
+            return COLLAPSED
+        if self.course.stalled > STALL_BATCHES + STALL_POINTS * n // self.course.size:
+            return STALLED
+        return OPEN

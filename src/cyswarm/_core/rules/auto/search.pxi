@@ -1,11 +1,23 @@
-# What the searches of `auto` share: a ranking, the best of a run, and its end.
+# Provides: Search, what the searches of `auto` share: a ranking, the best of a turn, and the
+#     tests that end it; and `is_near`.
+# Uses: base/, engine/ranking, engine/flock, rules/auto/turns
 
-cdef struct Run:
+# Of the box. A quadratic minimum can be placed to about the root of the rounding error, 1e-8.
+cdef const double SAME_POINT = 1e-7
+# Of the tolerance within which two answers agree, so that turns at one minimum always do.
+cdef const double SETTLED_SPREAD = 1e-4
+# A turn whose values differ by a thousandth of its lag has all but converged elsewhere.
+cdef const double USUAL_LAG_SHARE = 1e-3
+
+
+cdef struct Course:
     Score best
-    double haste     # it ends when its values differ by this share of its lag
-    int64_t age      # batches absorbed
-    int64_t stalled  # batches since `best` improved
-    int64_t size     # points in the next batch
+    double lag_share  # it gives up when its values differ by this share of its lag
+    int64_t age       # batches absorbed
+    int64_t stalled   # batches since `best` improved
+    int64_t size      # points in the next batch
+
+cdef Fields COURSE = Fields(<Course[:1]><Course*>UNREAD)
 
 
 cdef bint is_near(Flock flock, const double* a, const double* b) noexcept nogil:
@@ -16,7 +28,7 @@ cdef bint is_near(Flock flock, const double* a, const double* b) noexcept nogil:
         gap = a[j * LANES] - b[j * LANES]
         if flock.integral != NULL:
             gap = flock.rounded(a[j * LANES], j) - flock.rounded(b[j * LANES], j)
-        if fabs(gap) > 1e-7 * flock.width(j):
+        if fabs(gap) > SAME_POINT * flock.width(j):
             return False
     return True
 
@@ -24,20 +36,20 @@ cdef bint is_near(Flock flock, const double* a, const double* b) noexcept nogil:
 cdef class Search:
     cdef Flock flock
     cdef double rtol, atol
-    cdef Run* run
+    cdef Course* course
     cdef int64_t* order  # the particles, best first
 
     def __init__(self, Flock flock, settings, str name):
         self.flock, self.rtol, self.atol = flock, settings.rtol, settings.atol
-        self.run = <Run*>flock.storage.integers(f"{name}_run", sizeof(Run) // 8)
+        self.course = <Course*>flock.storage.structs(f"{name}.course", COURSE, 1)
         self.order = flock.storage.integers(None, flock.capacity)
 
     cdef void open(self, Index size) noexcept nogil:
-        self.run.size, self.run.age, self.run.stalled = size, 0, 0
-        self.run.haste = 1e-3
+        self.course.size, self.course.age, self.course.stalled = size, 0, 0
+        self.course.lag_share = USUAL_LAG_SHARE
 
     cdef void prepare(self) noexcept nogil:
-        self.flock.counters.size = self.flock.counters.count = self.run.size
+        self.flock.counters.size = self.flock.counters.count = self.course.size
 
     cdef void move(self, Index block, double* scratch) noexcept nogil:
         """Write a block's new positions."""
@@ -45,9 +57,9 @@ cdef class Search:
     cdef void keep(self, Index block) noexcept nogil:
         self.flock.keep_bests(block, True)
 
-    cdef bint learn(self) noexcept nogil:
-        """Take in a batch. True if the run is over."""
-        return True
+    cdef Ending learn(self) noexcept nogil:
+        """Take in a batch, and say whether the turn goes on."""
+        return OPEN
 
     cdef inline double tolerance(self, double value) noexcept nogil:
         """Answers that differ by less are the same."""
@@ -56,23 +68,25 @@ cdef class Search:
     cdef inline double* best_point(self) noexcept nogil:
         return column(self.flock.own, self.order[0], self.flock.dim)
 
-    cdef bint review(self) noexcept nogil:
-        """Rank the own bests. True if they are too alike to gain or to catch the leader."""
+    cdef Ending review(self) noexcept nogil:
+        """Rank the own bests, and see if they are too alike to gain or to catch the leader."""
+        cdef Course* course = self.course
         self.flock.rank(self.order)
         cdef Score* best = self.flock.own_score + self.order[0]
         cdef Score* worst = self.flock.own_score + self.order[self.flock.counters.size - 1]
-        self.run.stalled += 1
-        if self.run.age == 0 or self.flock.better(best, &self.run.best):
-            self.run.best, self.run.stalled = best[0], 0
-        self.run.age += 1
+        course.stalled += 1
+        if course.age == 0 or self.flock.better(best, &course.best):
+            course.best, course.stalled = best[0], 0
+        course.age += 1
         if not self.flock.better(best, worst):
-            return True
-        # NaN, and so no verdict, unless these points have values.
+            return FLAT
         if self.flock.integral != NULL:  # some particles always try a neighbouring integer
             worst = self.flock.own_score + self.order[self.flock.counters.size // 2]
+        # NaN, and so no verdict, unless these points have values.
         cdef double spread = self.flock.merit(worst) - self.flock.merit(best)
-        cdef double behind = self.flock.merit(&self.run.best)
-        behind -= self.flock.merit(self.flock.leader_score)
-        if behind > 0 and is_near(self.flock, self.best_point(), self.flock.leader):
-            return True
-        return spread < at_least(self.run.haste * behind, 1e-4 * self.tolerance(best.value))
+        cdef double lag = self.flock.merit(&course.best) - self.flock.merit(self.flock.leader_score)
+        if lag > 0 and is_near(self.flock, self.best_point(), self.flock.leader):
+            return REFOUND
+        if spread < SETTLED_SPREAD * self.tolerance(best.value):
+            return SETTLED
+        return LAGGING if spread < course.lag_share * lag else OPEN

@@ -5,7 +5,7 @@ from typing import Any, ClassVar, NoReturn
 
 import numpy as np
 
-from .... import _checks
+from ...._base import checks
 from ..._flight import unsupported
 
 
@@ -14,7 +14,7 @@ class _Handler:
     _rules: ClassVar[dict[str, str]]  # the core's name for each strategy
 
     def __init__(self, strategy: str) -> None:
-        self.strategy = _checks.choice(self._argument, strategy, self._rules)
+        self.strategy = checks.choice(self._argument, strategy, self._rules)
 
     def __init_subclass__(cls) -> None:
         if cls.__module__ != __name__:
@@ -23,8 +23,8 @@ class _Handler:
     def __call__(self, *args: Any, **kwargs: Any) -> NoReturn:
         unsupported(f"Calling a {type(self).__name__}")
 
-    def _rule(self) -> str:
-        return self._rules[_checks.choice(self._argument, self.strategy, self._rules)]
+    def core_rule(self) -> str:
+        return self._rules[checks.choice(self._argument, self.strategy, self._rules)]
 
 
 class BoundaryHandler(_Handler):
@@ -54,8 +54,8 @@ class OptionsHandler:
     def __init__(self, strategy: dict[str, str] | None) -> None:
         self.strategy = strategy or {}
         for option, name in self.strategy.items():
-            _checks.choice("key of oh_strategy", option, ("w", "c1", "c2"))
-            _checks.choice(
+            checks.choice("key of oh_strategy", option, ("w", "c1", "c2"))
+            checks.choice(
                 "oh_strategy", name, ("exp_decay", "lin_variation", "nonlin_mod", "random")
             )
 

@@ -4,7 +4,7 @@ import abc
 import math
 import typing  # as a module: users list this one's classes to get the topologies
 
-from .... import _checks
+from ...._base import checks
 from ... import _flight
 
 __all__ = ["Pyramid", "Random", "Ring", "Star", "Topology", "VonNeumann"]
@@ -18,7 +18,7 @@ def _option(options: dict[str, typing.Any], name: str) -> typing.Any:
 
 def _nearest(options: dict[str, typing.Any], k: int) -> dict[str, typing.Any]:
     p = _option(options, "p")
-    p = p if p == math.inf else _checks.number("options['p']", p, low=1)
+    p = p if p == math.inf else checks.number("options['p']", p, low=1)
     return {"topology": "nearest", "neighbours": k - 1, "p": p}
 
 
@@ -31,7 +31,7 @@ class Topology(abc.ABC):
             _flight.unsupported(f"A topology of your own ({cls.__name__})")
 
     @abc.abstractmethod
-    def _settings(self, options: dict[str, typing.Any], dim: int) -> dict[str, typing.Any]:
+    def core_settings(self, options: dict[str, typing.Any], dim: int) -> dict[str, typing.Any]:
         """The core's topology and its parameters."""
 
     def compute_gbest(self, *args: typing.Any, **kwargs: typing.Any) -> typing.NoReturn:
@@ -43,15 +43,15 @@ class Topology(abc.ABC):
 class Star(Topology):
     """All particles."""
 
-    def _settings(self, options: dict[str, typing.Any], dim: int) -> dict[str, typing.Any]:
+    def core_settings(self, options: dict[str, typing.Any], dim: int) -> dict[str, typing.Any]:
         return {"topology": "global"}
 
 
 class Ring(Topology):
     """The `k` nearest in space, by the Minkowski `p`-norm."""
 
-    def _settings(self, options: dict[str, typing.Any], dim: int) -> dict[str, typing.Any]:
-        return _nearest(options, _checks.count("options['k']", _option(options, "k")))
+    def core_settings(self, options: dict[str, typing.Any], dim: int) -> dict[str, typing.Any]:
+        return _nearest(options, checks.count("options['k']", _option(options, "k")))
 
 
 class VonNeumann(Ring):
@@ -60,8 +60,8 @@ class VonNeumann(Ring):
     def __init__(self, static: bool | None = None) -> None:
         super().__init__(static=True)
 
-    def _settings(self, options: dict[str, typing.Any], dim: int) -> dict[str, typing.Any]:
-        r = _checks.count("options['r']", _option(options, "r"), least=0)
+    def core_settings(self, options: dict[str, typing.Any], dim: int) -> dict[str, typing.Any]:
+        r = checks.count("options['r']", _option(options, "r"), least=0)
         return _nearest(options, self.delannoy(dim, r))
 
     @staticmethod
@@ -72,13 +72,13 @@ class VonNeumann(Ring):
 class Pyramid(Topology):
     """The neighbours in a Delaunay triangulation. It needs SciPy."""
 
-    def _settings(self, options: dict[str, typing.Any], dim: int) -> dict[str, typing.Any]:
+    def core_settings(self, options: dict[str, typing.Any], dim: int) -> dict[str, typing.Any]:
         return {"topology": "given"}
 
 
 class Random(Topology):
     """`k` two-way links from each particle, which connect the swarm."""
 
-    def _settings(self, options: dict[str, typing.Any], dim: int) -> dict[str, typing.Any]:
-        k = _checks.count("options['k']", _option(options, "k"), least=0)
+    def core_settings(self, options: dict[str, typing.Any], dim: int) -> dict[str, typing.Any]:
+        k = checks.count("options['k']", _option(options, "k"), least=0)
         return {"topology": "random-links", "neighbours": k}

@@ -4,7 +4,7 @@ import logging
 import pprint
 from typing import Any
 
-from ...._extras import require
+from ...._base.extras import require
 
 
 class Reporter:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy import cos, exp, pi, sin, sqrt
 
-from ....._types import Floats
+from ....._base.types import Floats
 
 
 def _within(name: str, x: Floats, low: Any, high: Any) -> None:

@@ -6,9 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ....._types import Floats
-from ...._flight import open_map
-from ..._optimizer import in_chunks
+from ....._base.types import Floats
+from ...._flight import in_chunks, open_map
 
 
 @dataclass
@@ -43,7 +42,7 @@ class Mesher:
             rows = points.reshape(-1, points.shape[-1])
             return in_chunks(mapper, self.func, n_processes or 1, rows).reshape(points.shape[:-1])
 
-    def _grid(self, n_processes: int | None) -> tuple[Floats, Floats, Floats]:
+    def compute_grid(self, n_processes: int | None) -> tuple[Floats, Floats, Floats]:
         x, y = np.meshgrid(*(np.arange(low, high, self.delta) for low, high in self.limits[:2]))
         return x, y, self._values(np.dstack([x, y]), n_processes)
 

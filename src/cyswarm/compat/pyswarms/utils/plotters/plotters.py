@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ....._extras import require
+from ....._base.extras import require
 from .formatters import Animator, Designer, Mesher
 
 
@@ -87,7 +87,7 @@ def plot_contour(
     axes = canvas[1] if canvas else _new_axes(designer)
     _label(axes, title, designer, "xy")
     if mesher is not None:
-        axes.contour(*mesher._grid(n_processes), levels=mesher.levels, zorder=0)
+        axes.contour(*mesher.compute_grid(n_processes), levels=mesher.levels, zorder=0)
     return _animate(axes, pos_history, mark, designer, animator, kwargs)
 
 
@@ -110,5 +110,6 @@ def plot_surface(
         axes = axes.figure.add_subplot(axes.get_subplotspec(), projection="3d")
     _label(axes, title, designer, "xyz")
     if mesher is not None:
-        axes.plot_surface(*mesher._grid(n_processes), cmap=designer.colormap, alpha=mesher.alpha)
+        grid = mesher.compute_grid(n_processes)
+        axes.plot_surface(*grid, cmap=designer.colormap, alpha=mesher.alpha)
     return _animate(axes, pos_history, mark, designer, animator, kwargs)

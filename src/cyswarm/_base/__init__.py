@@ -1,0 +1,1 @@
+"""What every layer uses: types, checks of arguments, seeds and tables."""

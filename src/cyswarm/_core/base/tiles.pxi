@@ -1,0 +1,106 @@
+# Provides: the layout of particles in memory, and copies and sums over it.
+# Uses: nothing
+#
+# Particles are stored in blocks of LANES. A block's coordinates form a tile, with
+# coordinate j of lane k at tile[j * LANES + k], so one vector instruction serves
+# several particles and no sum runs across a vector.
+
+cdef enum:
+    LANES = 8
+    SPARE_COORDINATES = 4  # of a work tile, for kernels that write whole groups of rows
+    SCRATCH_TILES = 4      # work tiles per thread
+
+ctypedef Py_ssize_t Index
+ctypedef const double* restrict Input
+ctypedef double* restrict Output
+
+
+cdef inline Index scratch_tile(Index dim) noexcept nogil:
+    """The doubles in a work tile."""
+    return (dim + SPARE_COORDINATES) * LANES
+
+
+cdef inline Index blocks_for(Index particles) noexcept nogil:
+    return (particles + LANES - 1) // LANES
+
+
+cdef inline double* column(double* tiles, Index particle, Index dim) noexcept nogil:
+    """A particle's first coordinate; the next is LANES further on."""
+    return tiles + (particle // LANES) * dim * LANES + particle % LANES
+
+
+cdef inline void fill_lanes(double* lanes, double value) noexcept nogil:
+    cdef Index k
+    for k in range(LANES):
+        lanes[k] = value
+
+
+cdef inline void read_column(
+    const double* restrict source, double* restrict row, Index dim
+) noexcept nogil:
+    cdef Index j
+    for j in range(0, dim - 3, 4):  # compilers do not unroll it themselves
+        row[j], row[j + 1] = source[j * LANES], source[(j + 1) * LANES]
+        row[j + 2], row[j + 3] = source[(j + 2) * LANES], source[(j + 3) * LANES]
+    for j in range(dim & ~3, dim):
+        row[j] = source[j * LANES]
+
+
+cdef inline void write_column(
+    const double* restrict row, double* restrict target, Index dim
+) noexcept nogil:
+    cdef Index j
+    for j in range(dim):
+        target[j * LANES] = row[j]
+
+
+cdef inline void copy_column(
+    const double* restrict source, double* restrict target, Index dim
+) noexcept nogil:
+    cdef Index j
+    for j in range(dim):
+        target[j * LANES] = source[j * LANES]
+
+
+cdef void broadcast(
+    const double* restrict source, Index step, double* restrict tile, Index dim
+) noexcept nogil:
+    """Put one point, a row (step 1) or a column (step LANES), in every lane."""
+    cdef Index j
+    for j in range(dim):
+        fill_lanes(tile + j * LANES, source[j * step])
+
+
+cdef void copy_lanes(
+    const double* restrict source,
+    double* restrict target,
+    const double* restrict chosen,
+    Index dim,
+) noexcept nogil:
+    """Copy the lanes whose entry in `chosen` is not 0."""
+    cdef Index j, k
+    cdef double new, old
+    for j in range(dim):
+        for k in range(LANES):
+            new = source[j * LANES + k]
+            old = target[j * LANES + k]
+            target[j * LANES + k] = new if chosen[k] != 0 else old
+
+
+cdef void add_weighted(
+    const double* restrict tile, const double* restrict weight, double* restrict total, Index dim
+) noexcept nogil:
+    cdef Index j, k
+    for j in range(dim):
+        for k in range(LANES):
+            total[j * LANES + k] = mad(weight[k], tile[j * LANES + k], total[j * LANES + k])
+
+
+cdef void sum_lanes(const double* restrict tile, double* restrict row, Index dim) noexcept nogil:
+    cdef const double* lane
+    cdef Index j
+    for j in range(dim):
+        lane = tile + j * LANES
+        row[j] = ((lane[0] + lane[4]) + (lane[2] + lane[6])) + (
+            (lane[1] + lane[5]) + (lane[3] + lane[7])
+        )

@@ -1,0 +1,347 @@
+# Provides: Engine, the steps of a batch: open it, move its blocks, take in values, absorb them.
+# Uses: base/, functions/, engine/ranking, engine/violations, engine/flock, engine/relaxation,
+#     engine/stopping, engine/history, engine/rule
+#
+# Each step notes what it has done, so a batch can be left at any point and finished by any
+# route.
+
+# Checkpoints hold the numbers of both enums.
+cdef enum Mark:  # what is known about a point of the open batch
+    WAITING = 0
+    ADMITTED = 1  # its constraints are, and it needs a value
+    VALUED = 2
+    SKIPPED = 3   # infeasible: it needs no value
+
+cdef enum Stage:  # what has been done to a block of the open batch
+    MOVED = 1
+    EVALUATED = 2
+    KEPT = 4
+
+# Raise one when the meaning of that component's state changes, and migrate the old one.
+cdef enum:
+    SWARM_LAYOUT = 1
+    ENGINE_LAYOUT = 1
+
+
+cdef inline Index count_marks(uint64_t marks) noexcept nogil:
+    """How many of a block's eight marks have their lowest bit set."""
+    return (marks & 0x0101010101010101ULL) * 0x0101010101010101ULL >> 56
+
+
+@cython.final
+cdef class Engine:
+    cdef Flock flock
+    cdef Rule rule
+    cdef Noise noise
+    cdef Stream* noise_streams
+    cdef Limits limits
+    cdef Counters* counters
+    cdef double sign  # -1 to maximize
+    cdef double started  # the clock's reading when `elapsed` was 0
+    cdef uint8_t* marks
+    cdef uint8_t* stages
+    # The best point ever evaluated, with equalities not relaxed.
+    cdef double* record
+    cdef Score* record_score
+    cdef History history
+    cdef readonly str rule_name
+    cdef readonly dict layouts  # by component
+    cdef Storage workspace
+    cdef double* scratch
+    cdef int scratch_threads
+
+    def __init__(
+        self, method, space, Index capacity, key, stop, *, x0, bint constrained,
+        double sign, Noise noise, bint log_evaluations,
+    ):
+        cdef Storage storage = Storage()
+        storage.component = "swarm"
+        cdef Flock flock = Flock(storage, space, capacity, key, constrained)
+        self.flock, self.counters = flock, flock.counters
+        self.sign, self.noise = sign, noise
+        self.limits = read_limits(stop, sign)
+        storage.component = "engine"
+        if noise is not None:
+            self.noise_streams = new_streams(
+                storage, "noise_streams", flock.blocks + 1, &flock.seeder
+            )
+        self.marks = storage.flags("marks", (flock.blocks + 1) * LANES)
+        self.stages = storage.flags("stages", flock.blocks + 1)
+        self.record = storage.reals("record", flock.dim)
+        self.record_score = flock.scores("record_score", 1)
+        nothing = new_array(0, cnp.NPY_FLOAT64)
+        self.history = History(nothing, nothing if log_evaluations else None)
+        self.reserve_scratch(1)
+        storage.component = "rule"
+        self.rule_name = method._rule
+        rule, layout = RULES[self.rule_name]
+        self.layouts = {"swarm": SWARM_LAYOUT, "engine": ENGINE_LAYOUT, "rule": layout}
+        self.rule = rule()
+        self.rule.flock, self.rule.limits = flock, &self.limits
+        self.rule.setup(method)
+        self.started = clock()
+        self.open_first_batch(as_points(x0, flock.dim)[:capacity])
+
+    cdef int open_first_batch(self, cnp.ndarray x0) except -1:
+        cdef Index i, block, placed = len(x0)
+        cdef double* rows = reals_of(x0)
+        with nogil:
+            for block in range(self.flock.blocks):
+                self.flock.scatter(block)
+                self.stages[block] = MOVED
+            for i in range(placed):
+                self.flock.place(i, rows + i * self.flock.dim)
+            self.flock.gauges.slack = INFINITY if self.flock.constrained else 0.0
+            self.rule.start()
+            self.fit_budget()
+        return 0
+
+    cdef inline bint history_is_full(self) noexcept nogil:
+        return self.counters.iteration + 1 >= self.history.room
+
+    cdef void reserve_scratch(self, int threads):
+        if threads > self.scratch_threads:
+            self.workspace = Storage()
+            self.scratch = self.workspace.reals(
+                None, threads * SCRATCH_TILES * scratch_tile(self.flock.dim)
+            )
+            self.scratch_threads = threads
+
+    cdef inline double* scratch_of(self, int thread) noexcept nogil:
+        return self.scratch + thread * SCRATCH_TILES * scratch_tile(self.flock.dim)
+
+    # The steps of a batch
+
+    cdef inline void fit_budget(self) noexcept nogil:
+        self.counters.count = <int64_t>at_most(
+            self.counters.count, self.limits.maxfev - self.counters.tried
+        )
+        self.counters.is_open = True
+        if CYSWARM_CHECKED:
+            invariant(
+                1 <= self.counters.count <= self.counters.size <= self.flock.capacity,
+                "a batch has points, and fits the swarm",
+            )
+
+    cdef inline Index first_block(self) noexcept nogil:
+        return self.flock.first() // LANES
+
+    cdef inline Index end_block(self) noexcept nogil:
+        return self.first_block() + blocks_for(self.counters.count)
+
+    cdef void open_batch(self, int threads) noexcept nogil:
+        """Prepare the next batch. Independent blocks are left to move when needed."""
+        if self.counters.is_open:
+            return
+        memset(self.marks, WAITING, (self.flock.blocks + 1) * LANES)
+        memset(self.stages, 0, self.flock.blocks)
+        self.stages[self.flock.blocks] = MOVED | KEPT
+        if self.counters.is_trial:
+            self.counters.count = 1
+            self.fit_budget()
+            return
+        self.flock.gauges.progress = progress_of(self.flock, &self.limits)
+        self.counters.count = self.counters.size
+        self.flock.threads = threads
+        self.rule.prepare()
+        if not self.rule.independent:
+            self.advance(0, self.end_block(), MOVED, None, threads)
+            self.rule.settle()
+        self.fit_budget()
+
+    cdef void move_batch(self, int threads):
+        """Have a batch open, with all its points in place."""
+        self.reserve_scratch(threads)
+        self.open_batch(threads)
+        self.advance(self.first_block(), self.end_block(), MOVED, None, threads)
+
+    cdef inline bint waits(self, Index i) noexcept nogil:
+        return self.marks[i] < VALUED
+
+    cdef inline void screen(self, Index i, const Violation* found) noexcept nogil:
+        self.flock.score[i] = score_of(NAN, found)
+        self.marks[i] = ADMITTED if is_admitted(found, self.flock.gauges.slack) else SKIPPED
+
+    cdef inline void take(self, Index i, double value) noexcept nogil:
+        if CYSWARM_CHECKED:
+            invariant(self.waits(i), "a point gets one value")
+            invariant(self.stages[i // LANES] & MOVED, "a point is moved before it is valued")
+        if self.noise is not None:
+            value = self.noise.disturb(value, self.noise_streams + i // LANES, i % LANES)
+        self.flock.score[i].value = self.sign * value
+        self.marks[i] = VALUED
+
+    cdef inline void take_block(self, Index block, const double* values) noexcept nogil:
+        cdef Index k, first = block * LANES
+        cdef Index count = min(LANES, self.flock.end() - first)
+        cdef Score* score = self.flock.score + first
+        cdef uint64_t known
+        memcpy(&known, self.marks + first, LANES)
+        if count == LANES and not known and self.noise is None:  # the usual case, at once
+            for k in range(LANES):
+                score[k].value = self.sign * values[k]
+            memset(self.marks + first, VALUED, LANES)
+            return
+        for k in range(count):
+            if self.waits(first + k):
+                self.take(first + k, values[k])
+
+    cdef void advance_block(
+        self, Index block, int wanted, Function function, double* scratch
+    ) noexcept nogil:
+        cdef int missing = wanted & ~self.stages[block]
+        cdef double values[LANES]
+        if missing & MOVED:
+            self.rule.move(block, scratch)
+        if missing & EVALUATED:
+            function.evaluate(
+                self.flock.points(block, scratch), values,
+                scratch + scratch_tile(self.flock.dim),
+            )
+            self.take_block(block, values)
+        if missing & KEPT:
+            self.rule.keep(block)
+        if missing:
+            self.stages[block] |= missing
+
+    cdef void advance(
+        self, Index begin, Index end, int wanted, Function function, int threads
+    ) noexcept nogil:
+        """Bring a range of blocks through the wanted stages."""
+        cdef Index block
+        if threads > 1 and end - begin > 1:
+            for block in prange(begin, end, num_threads=threads, schedule="static"):
+                self.advance_block(block, wanted, function, self.scratch_of(thread_number()))
+        else:
+            for block in range(begin, end):
+                self.advance_block(block, wanted, function, self.scratch)
+
+    cdef Index survey(self, Index* tried, Index* valued) noexcept nogil:
+        """Count the batch's known points. Return the best if it is a record, or -1."""
+        cdef Index i, first = self.flock.first(), end = self.flock.end()
+        cdef Index best = -1, known = 0, skipped = 0
+        cdef const Score* score = self.flock.score
+        cdef const Score* rival = self.record_score
+        cdef uint64_t marks
+        cdef bint unrivalled = self.counters.tried == 0
+        cdef double bar = NAN if unrivalled or self.flock.constrained else rival.value
+        for i in range(self.first_block(), self.end_block()):
+            memcpy(&marks, self.marks + i * LANES, LANES)
+            known += count_marks(marks >> 1)  # VALUED or SKIPPED
+            skipped += count_marks(marks >> 1 & marks)
+        for i in range(first, end):
+            if score[i].value >= bar or self.waits(i):
+                continue
+            if unrivalled or outranks(score + i, rival, 0.0):
+                best, rival, unrivalled = i, score + i, False
+        tried[0], valued[0] = known, known - skipped
+        return best
+
+    cdef void absorb(self, int threads) noexcept nogil:
+        """Close the batch, if all its points are known."""
+        cdef Counters* counters = self.counters
+        cdef Index tried, valued, best = self.survey(&tried, &valued)
+        cdef bint wants_trial = False
+        if tried < counters.count:
+            return
+        counters.tried += tried
+        counters.valued += valued
+        if CYSWARM_CHECKED:
+            self.check_batch(tried)
+        if best >= 0:
+            self.flock.read_point(self.flock.x, best, self.record)
+            self.record_score[0] = self.flock.score[best]
+            counters.stalled = -1
+        if counters.is_trial:
+            self.rule.learn_trial()
+        else:
+            if not self.stages[self.end_block() - 1] & KEPT:
+                self.advance(0, self.end_block(), KEPT, None, threads)
+            if self.flock.constrained:
+                relax(self.flock, self.rule.maturity())
+            wants_trial = self.rule.learn()
+        counters.is_open = False
+        counters.is_trial = wants_trial and counters.tried < self.limits.maxfev
+        if not counters.is_trial:
+            self.close_iteration()
+
+    cdef void close_batch(self, int threads):
+        """`absorb`, for callers that hold the GIL."""
+        self.history.make_room(self.counters.iteration + 1)
+        self.absorb(threads)
+
+    cdef void check_batch(self, Index known) noexcept nogil:
+        cdef Index i
+        invariant(known == self.counters.count, "only the batch's points are answered")
+        invariant(
+            self.counters.valued <= self.counters.tried <= self.limits.maxfev,
+            "the counts are within the budget",
+        )
+        for i in range(self.flock.first(), self.flock.end()):
+            invariant(self.flock.is_inside(i), "every point is inside the box")
+            invariant(
+                self.marks[i] == SKIPPED or self.flock.score[i].inequality == 0,
+                "a point with a value meets the inequalities",
+            )
+
+    cdef void close_iteration(self) noexcept nogil:
+        cdef Counters* counters = self.counters
+        counters.iteration += 1
+        counters.stalled += 1
+        self.history.write(counters.iteration, self.sign * self.record_score.value, counters.tried)
+        if self.limits.maxtime < INFINITY:
+            self.flock.gauges.elapsed = clock() - self.started
+        counters.status = stop_reason(
+            self.flock, &self.limits, self.record_score, self.rule.converged
+        )
+
+    cdef void take_outsider(
+        self, const double* point, double value, const Violation* found
+    ) noexcept nogil:
+        """Count a point that belongs to no batch."""
+        cdef Score score = score_of(self.sign * value, found)
+        self.counters.tried += 1
+        self.counters.valued += 1
+        if outranks(&score, self.record_score, 0.0):
+            self.record_score[0] = score
+            memcpy(self.record, point, self.flock.dim * sizeof(double))
+
+    # Reports, and the state
+
+    @property
+    def best_values(self):
+        """A view of the record's value after each iteration."""
+        return self.history.values[:self.counters.iteration + 1]
+
+    @property
+    def evaluations(self):
+        """A view of the points tried by then, or None."""
+        if self.history.evaluations is not None:
+            return self.history.evaluations[:self.counters.iteration + 1]
+
+    @property
+    def iteration(self):
+        return self.counters.iteration
+
+    @property
+    def status(self):
+        return STATUSES[self.counters.status]
+
+    @property
+    def elapsed(self):
+        return clock() - self.started
+
+    def trace(self):
+        return self.rule.trace()
+
+    def state(self):
+        """Live views of all the arrays that make up the run, by component and name."""
+        return self.flock.storage.named()
+
+    def resume(self, best_values, evaluations, bint rule_is_new):
+        """Go on from what was written into `state()`, which may lack the rule's part."""
+        cdef Counters* counters = self.counters
+        self.history = History(best_values, evaluations)
+        self.started = clock() - self.flock.gauges.elapsed
+        if rule_is_new and counters.is_open and not self.stages[self.end_block() - 1] & MOVED:
+            self.rule.prepare()  # for the blocks that have yet to move

@@ -1,0 +1,116 @@
+# Provides: Evaluator, the one place that screens points by their constraints and calls a
+#     Python objective, in this process or on a worker; `call`, and the Failure that it raises.
+# Uses: base/, engine/violations
+
+class Failure(Exception):
+    """The user's code raised, and is allowed to."""
+
+
+cdef inline invoke(fun, points, tuple args):
+    if args:
+        return fun(points, *args)
+    # In the stable ABI, Cython's own call would build a tuple each time.
+    return PyObject_CallFunctionObjArgs(fun, <PyObject*>points, NULL)
+
+
+cpdef call(fun, points, tuple args, bint skips):
+    """`fun(points, *args)`. With `skips`, its exceptions become a Failure."""
+    if not skips:
+        return invoke(fun, points, args)
+    try:
+        return invoke(fun, points, args)
+    except Exception as error:
+        raise Failure(f"{type(error).__name__}: {error}") from error
+
+
+cdef object float64 = np.float64
+
+
+@cython.final
+cdef class Evaluator:
+    """Without an objective it only screens, and without constraints it admits every point."""
+
+    cdef object fun, check_value, check_values  # the checks see what is not plain floats
+    cdef tuple args
+    cdef bint vectorized, skips
+    cdef object violations  # of (n, dim) points
+    cdef bint screens_together
+
+    def __init__(self, objective, constraints):
+        if objective is not None:
+            self.fun, self.args = objective.fun, objective.args
+            self.vectorized, self.skips = objective.vectorized, objective.skips
+            self.check_value, self.check_values = objective.check_value, objective.check_values
+        if constraints:
+            self.violations, self.screens_together = constraints.violations, constraints.vectorized
+
+    cdef inline double value_at(self, cnp.ndarray point) except? -1:
+        value = call(self.fun, point, self.args, self.skips)
+        if type(value) is not float64 and not isinstance(value, float):
+            value = self.check_value(value)
+        return value
+
+    cdef cnp.ndarray values_at(self, cnp.ndarray points, rows, dict failures):
+        """A failed call fails all its points: a retry would evaluate them twice."""
+        cdef Index count = cnp.PyArray_DIM(points, 0)
+        try:
+            values = call(self.fun, points, self.args, self.skips) if count else np.empty(0)
+        except Failure as failure:
+            failures.update(dict.fromkeys(range(count) if rows is None else rows, str(failure)))
+            return np.full(count, NAN)
+        if not (
+            cnp.PyArray_CheckExact(values)
+            and cnp.PyArray_TYPE(values) == cnp.NPY_FLOAT64
+            and cnp.PyArray_NDIM(values) == 1
+            and cnp.PyArray_DIM(values, 0) == count
+        ):
+            values = self.check_values(values, count)
+        return values
+
+    cdef void measure(
+        self, cnp.ndarray points, Index begin, Index end, Violation* found, dict failures
+    ):
+        """Fill these rows of `found`. Where a constraint fails, none is met."""
+        cdef Index row
+        try:
+            measured = self.violations(points if end - begin == len(points) else points[begin:end])
+        except Failure as failure:
+            for row in range(begin, end):
+                found[row] = Violation(inequality=INFINITY, equality=INFINITY, worst=INFINITY)
+                failures[row] = str(failure)
+            return
+        memcpy(
+            found + begin, violations_of(measured, end - begin), (end - begin) * sizeof(Violation)
+        )
+
+    cpdef tuple evaluate(self, cnp.ndarray points, double slack):
+        """(values, violations, failures by row). The objective may change `points`.
+
+        A point's constraints are called just before its objective, so the two can share work.
+        """
+        cdef Index row, count = len(points)
+        cdef dict failures = {}
+        if self.vectorized and self.violations is None:
+            return self.values_at(points, None, failures), None, failures
+        cdef cnp.ndarray values = new_array(count, cnp.NPY_FLOAT64)
+        cdef cnp.ndarray violations = None if self.violations is None else new_violations(count)
+        cdef Violation* found = NULL if violations is None else <Violation*>violations.data
+        cdef list admitted = []
+        if self.screens_together and count:
+            self.measure(points, 0, count, found, failures)
+        for row in range(count):
+            reals_of(values)[row] = NAN
+            if found != NULL and not self.screens_together:
+                self.measure(points, row, row + 1, found, failures)
+            if self.fun is None or (found != NULL and not is_admitted(found + row, slack)):
+                continue
+            if self.vectorized:
+                admitted.append(row)
+                continue
+            try:
+                reals_of(values)[row] = self.value_at(cnp.PyArray_Copy(points[row]))
+            except Failure as failure:
+                failures[row] = str(failure)
+        if admitted:
+            values[admitted] = self.values_at(points[admitted], admitted, failures)
+        return None if self.fun is None else values, violations, failures

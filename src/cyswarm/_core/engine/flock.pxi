@@ -1,0 +1,289 @@
+# Provides: Flock, the state that every method shares: the box, the particles, their bests and
+#     the counters.
+# Uses: base/, engine/ranking
+
+cdef enum:
+    GROUP = 16  # blocks that are summed together, whatever the number of threads
+
+
+cdef struct Counters:
+    int64_t iteration  # finished iterations; -1 until the first swarm is absorbed
+    int64_t tried      # points absorbed, which is what maxfev limits
+    int64_t valued     # those at which the objective was called
+    int64_t failed     # points whose objective or constraint raised, and was allowed to
+    int64_t count      # points in the batch
+    int64_t size       # particles in the swarm
+    int64_t is_open    # the batch is prepared and not yet absorbed
+    int64_t is_trial   # the batch is one extra point, in the spare block
+    int64_t leader     # the particle that gave the leader
+    int64_t stalled    # iterations since the record improved
+    int64_t status
+
+
+cdef struct Gauges:
+    double progress  # 0 to 1 over the budget, for schedules
+    double slack     # the equality violation that ranks as feasible for now
+    double first_slack
+    double elapsed
+
+cdef Fields COUNTERS = Fields(<Counters[:1]><Counters*>UNREAD)
+cdef Fields GAUGES = Fields(<Gauges[:1]><Gauges*>UNREAD)
+
+
+@cython.final
+cdef class Flock:
+    cdef Storage storage
+    cdef Index dim, capacity, blocks
+    cdef Index tile  # doubles in a tile
+    cdef bint constrained
+    cdef Counters* counters
+    cdef Gauges* gauges
+    # The box and the start region. An integer's range is widened by a half each way.
+    cdef double* low
+    cdef double* high
+    cdef double* start_low
+    cdef double* start_high
+    cdef double* integral  # 1 for an integer variable; NULL if there is none
+    # Positions, with one spare block for a trial point, and own bests.
+    cdef double* x
+    cdef Score* score
+    cdef double* own
+    cdef Score* own_score
+    cdef int64_t* failures  # batches in a row without a new own best
+    # The best that the particles follow, in every lane of one tile.
+    cdef double* leader
+    cdef Score* leader_score
+    cdef double* sums  # work tiles for `weigh`, one per group of blocks
+    cdef int threads
+    cdef Stream* streams
+    cdef Stream* shared_stream  # for draws that belong to no particle
+    cdef Seeder seeder
+
+    def __init__(self, Storage storage, space, Index capacity, key, bint constrained):
+        cdef Index dim = len(space.low), blocks = blocks_for(capacity)
+        self.storage, self.constrained = storage, constrained
+        self.dim, self.capacity, self.blocks = dim, capacity, blocks
+        self.tile = dim * LANES
+        self.counters = <Counters*>storage.structs("counters", COUNTERS, 1)
+        self.gauges = <Gauges*>storage.structs("gauges", GAUGES, 1)
+        self.low = storage.constants(space.low, dim)
+        self.high = storage.constants(space.high, dim)
+        self.start_low = storage.constants(space.start_low, dim)
+        self.start_high = storage.constants(space.start_high, dim)
+        if space.integral is not None:
+            self.integral = storage.constants(space.integral, dim)
+        self.x = storage.tiles("position", blocks + 1, dim)
+        self.score = self.scores("score", (blocks + 1) * LANES)
+        self.own = self.tiles("own_best")
+        self.own_score = self.scores("own_score", blocks * LANES)
+        self.failures = storage.integers("failures", blocks * LANES)
+        self.leader = storage.tiles("leader", 1, dim)
+        self.leader_score = self.scores("leader_score", 1)
+        self.sums = storage.reals(None, (blocks // GROUP + 1) * self.tile)
+        self.seeder = Seeder(key[0], key[1])
+        self.streams = new_streams(storage, "streams", blocks, &self.seeder)
+        self.shared_stream = new_streams(storage, "shared_stream", 1, &self.seeder)
+        self.counters.iteration = -1
+        self.counters.size = self.counters.count = capacity
+
+    cdef double* tiles(self, str name):
+        """One number per particle and coordinate."""
+        return self.storage.tiles(name, self.blocks, self.dim)
+
+    cdef Score* scores(self, str name, Index count):
+        return <Score*>self.storage.structs(name, SCORE, count)
+
+    cdef inline bint better(self, const Score* a, const Score* b) noexcept nogil:
+        if self.constrained:
+            return outranks(a, b, self.gauges.slack)
+        return lower(a.value, b.value)
+
+    cdef inline double merit(self, const Score* score) noexcept nogil:
+        """The value, for rules that compute with it; NaN at an infeasible point."""
+        if self.constrained and violation(score, self.gauges.slack) > 0:
+            return NAN
+        return score.value
+
+    cdef inline Index spare(self) noexcept nogil:
+        """The index of the trial point."""
+        return self.blocks * LANES
+
+    cdef inline Index first(self) noexcept nogil:
+        """The index of the batch's first point."""
+        return self.spare() if self.counters.is_trial else 0
+
+    cdef inline Index end(self) noexcept nogil:
+        return self.first() + self.counters.count
+
+    cdef inline double width(self, Index j) noexcept nogil:
+        return self.high[j] - self.low[j]
+
+    cdef inline double rounded(self, double x, Index j) noexcept nogil:
+        if self.integral[j] == 0:
+            return x
+        return clip(nearest(x), self.low[j] + 0.5, self.high[j] - 0.5) + 0.0  # not -0
+
+    cdef inline void read_point(self, double* tiles, Index i, double* row) noexcept nogil:
+        """Particle i's point as the objective sees it."""
+        cdef Index j
+        read_column(column(tiles, i, self.dim), row, self.dim)
+        if self.integral != NULL:
+            for j in range(self.dim):
+                row[j] = self.rounded(row[j], j)
+
+    cdef bint is_inside(self, Index i) noexcept nogil:
+        cdef const double* x = column(self.x, i, self.dim)
+        cdef Index j
+        for j in range(self.dim):
+            if not self.low[j] <= x[j * LANES] <= self.high[j]:
+                return False
+        return True
+
+    cdef const double* points(self, Index block, double* scratch) noexcept nogil:
+        """A block's points as the objective sees them."""
+        cdef const double* x = self.x + block * self.tile
+        cdef Index i
+        if self.integral == NULL:
+            return x
+        for i in range(self.tile):
+            scratch[i] = self.rounded(x[i], i // LANES)
+        return scratch
+
+    cdef void scatter(self, Index block) noexcept nogil:
+        """Draw a block's positions uniformly from the start region."""
+        cdef Stream stream = self.streams[block]
+        cdef double* x = self.x + block * self.tile
+        cdef double low, high
+        cdef Index j, k
+        for j in range(self.dim):
+            low, high = self.start_low[j], self.start_high[j]
+            for k in range(LANES):
+                x[j * LANES + k] = at_most(low + (high - low) * uniform(&stream, k), high)
+        self.streams[block] = stream
+
+    cdef void place(self, Index i, const double* row) noexcept nogil:
+        """Put particle i at a point, clipped to the box."""
+        cdef double* x = column(self.x, i, self.dim)
+        cdef Index j
+        for j in range(self.dim):
+            x[j * LANES] = clip(row[j], self.low[j], self.high[j])
+
+    cdef void confine(self, Index block) noexcept nogil:
+        """Clip a block's positions to the box."""
+        cdef double* x = self.x + block * self.tile
+        cdef double low, high
+        cdef Index j, k
+        for j in range(self.dim):
+            low, high = self.low[j], self.high[j]
+            for k in range(LANES):
+                x[j * LANES + k] = clip(x[j * LANES + k], low, high)
+
+    cdef void keep_bests(self, Index block, bint forget) noexcept nogil:
+        """Take a block's improved points as own bests; all of them, to `forget`."""
+        cdef Score* score = self.score + block * LANES
+        cdef Score* own = self.own_score + block * LANES
+        cdef int64_t* failures = self.failures + block * LANES
+        cdef const Score* sources[2]
+        cdef double improved[LANES]
+        cdef bint gain, constrained = self.constrained
+        cdef Index k, last = 0, gains = 0, offset = block * self.tile
+        for k in range(LANES):
+            if not score[k].value >= own[k].value or forget or constrained:
+                break
+        else:  # no gain at all, as in most blocks of a settled swarm
+            for k in range(LANES):
+                failures[k] += 1
+            return
+        fill_lanes(improved, 0.0)
+        for k in range(min(LANES, self.counters.count - block * LANES)):
+            # No branch on the gain: it is as hard to predict as a coin.
+            sources[0], sources[1] = own + k, score + k
+            if constrained:
+                gain = forget | self.better(score + k, own + k)
+                own[k] = sources[gain][0]
+            else:
+                gain = forget | lower(score[k].value, own[k].value)
+                own[k].value = sources[gain].value
+            failures[k] = (failures[k] + 1) * (1 - gain)
+            improved[k] = gain
+            gains += gain
+            last += k * gain
+        if gains == 1 and self.dim > 4:
+            copy_column(self.x + offset + last, self.own + offset + last, self.dim)
+        elif gains:
+            copy_lanes(self.x + offset, self.own + offset, improved, self.dim)
+
+    cdef void follow(self, double* point, const Score* score) noexcept nogil:
+        """Make a column the leader."""
+        broadcast(point, LANES, self.leader, self.dim)
+        self.leader_score[0] = score[0]
+
+    cdef bint elect_leader(self, bint forget) noexcept nogil:
+        """Follow the best own best if it beats the leader. True if it did."""
+        cdef Index i, best = 0 if forget else -1
+        cdef Score rival = self.own_score[0] if forget else self.leader_score[0]
+        for i in range(self.counters.size):
+            if self.own_score[i].value >= rival.value and not self.constrained:
+                continue
+            if self.better(self.own_score + i, &rival):
+                best, rival = i, self.own_score[i]
+        if best >= 0:
+            self.counters.leader = best
+            self.follow(column(self.own, best, self.dim), &rival)
+        return best >= 0
+
+    cdef void rank(self, int64_t* order) noexcept nogil:
+        """Shell-sort the particles by their own bests, the best first."""
+        cdef Index i, at, gap = 1
+        while 9 * gap < self.counters.size:
+            gap = 3 * gap + 1
+        for i in range(self.counters.size):
+            order[i] = i
+        while gap:
+            for i in range(gap, self.counters.size):
+                at = i
+                while at >= gap and self.better(
+                    self.own_score + order[at], self.own_score + order[at - gap]
+                ):
+                    order[at], order[at - gap] = order[at - gap], order[at]
+                    at -= gap
+            gap //= 3
+        if CYSWARM_CHECKED:
+            for i in range(1, self.counters.size):
+                invariant(
+                    not self.better(self.own_score + order[i], self.own_score + order[i - 1]),
+                    "the ranking is in order",
+                )
+
+    cdef void weigh_group(
+        self, Index group, const double* tiles, const double* weight
+    ) noexcept nogil:
+        cdef double* total = self.sums + group * self.tile
+        cdef Index block
+        memset(total, 0, self.tile * sizeof(double))
+        for block in range(group * GROUP, min((group + 1) * GROUP, self.blocks)):
+            add_weighted(tiles + block * self.tile, weight + block * LANES, total, self.dim)
+
+    cdef void weigh(
+        self, const double* tiles, const double* weight, double* row
+    ) noexcept nogil:
+        """row = the weighted sum of all particles' points."""
+        cdef Index i, group, groups = (self.blocks + GROUP - 1) // GROUP
+        if self.threads > 1 and groups > 1:
+            for group in prange(groups, num_threads=self.threads, schedule="static"):
+                self.weigh_group(group, tiles, weight)
+        else:
+            for group in range(groups):
+                self.weigh_group(group, tiles, weight)
+        for group in range(1, groups):
+            for i in range(self.tile):
+                self.sums[i] += self.sums[group * self.tile + i]
+        sum_lanes(self.sums, row, self.dim)
+
+    cdef double* equal_weights(self, Index count):
+        """Weights that average the first `count` particles."""
+        cdef double* weight = self.storage.reals(None, self.blocks * LANES)
+        cdef Index i
+        for i in range(count):
+            weight[i] = 1.0 / count
+        return weight

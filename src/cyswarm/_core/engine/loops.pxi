@@ -1,0 +1,216 @@
+# Provides: CompiledLoop and PythonLoop, the fast paths of the ticket protocol.
+# Uses: base/, functions/, engine/violations, engine/flock, engine/stopping, engine/engine,
+#     engine/tickets, engine/evaluator
+#
+# Each issues points, evaluates them and hands them back itself, until the run ends,
+# `iterations` have passed or about `seconds` have.
+
+cdef struct Pace:
+    # Reading the clock costs as much as a cheap point, so it is read once per stride of
+    # work, and the stride is kept near a millisecond.
+    Index stride
+    Index left
+    Index shortest
+    Index longest
+    double checked
+    double deadline
+
+
+cdef inline bint out_of_time(Pace* pace, Index work) noexcept nogil:
+    cdef double now
+    pace.left -= work
+    if pace.left > 0:
+        return False
+    now = clock()
+    if now - pace.checked < 0.001:
+        pace.stride = min(2 * pace.stride, pace.longest)
+    elif now - pace.checked > 0.004:
+        pace.stride = max(pace.stride // 2, pace.shortest)
+    pace.checked, pace.left = now, pace.stride
+    return now >= pace.deadline
+
+
+cdef inline void call_native(
+    Engine engine, Native native, Index i, double* row
+) noexcept nogil:
+    if engine.waits(i):
+        engine.flock.read_point(engine.flock.x, i, row)
+        engine.take(i, native.evaluate(row, engine.flock.dim))
+
+
+cdef void evaluate_native(
+    Engine engine, Native native, Index begin, Index end, int threads
+) noexcept nogil:
+    cdef Index i
+    if threads > 1:
+        for i in prange(begin, end, num_threads=threads, schedule="guided"):
+            call_native(engine, native, i, engine.scratch_of(thread_number()))
+    else:
+        for i in range(begin, end):
+            call_native(engine, native, i, engine.scratch)
+
+
+@cython.final
+cdef class CompiledLoop:
+    """For a built-in or native objective. It holds no GIL while it runs."""
+
+    cdef Engine engine
+    cdef Function function
+    cdef Native native
+    cdef Pace pace
+    cdef Index done  # units of the open batch: blocks, or points of a native objective
+
+    def __init__(self, Desk desk not None, objective not None):
+        self.engine = desk.engine
+        if isinstance(objective, Native):
+            self.native = objective
+        else:
+            self.function = <Function?>objective
+            if self.function.dim != desk.flock.dim:
+                raise ValueError("the function and the box differ in dimension")
+        self.pace.stride = 1
+
+    cdef Index work(self, int threads) noexcept nogil:
+        """Do up to one stride of the open batch, and return how much that was."""
+        cdef Index begin, units, total = self.engine.counters.count
+        if self.native is None:
+            total = blocks_for(total)
+        units = min(total - self.done, self.pace.stride)
+        if self.native is None:
+            begin = self.engine.first_block() + self.done
+            self.engine.advance(
+                begin, begin + units,
+                MOVED | EVALUATED | (KEPT if self.engine.rule.independent else 0),
+                self.function, threads,
+            )
+        else:
+            begin = self.engine.flock.first() + self.done
+            self.engine.advance(
+                begin // LANES, blocks_for(begin + units), MOVED, None, threads
+            )
+            evaluate_native(self.engine, self.native, begin, begin + units, threads)
+        self.done += units
+        if self.done == total:
+            self.done = 0
+            self.engine.absorb(threads)
+        return units
+
+    def run(self, double seconds, int64_t iterations, int threads):
+        """Returns the units of work done."""
+        cdef Counters* counters = self.engine.counters
+        cdef int64_t last = counters.iteration + iterations
+        cdef Index units, total = 0
+        self.engine.reserve_scratch(threads)
+        self.engine.history.make_room(counters.iteration + 1)
+        self.pace.shortest = threads
+        # A user's function may turn slow at any point, so its strides stay short.
+        self.pace.longest = 1 << 20 if self.native is None else 16 * threads * threads
+        self.pace.stride = self.pace.left = max(self.pace.stride, threads)
+        self.pace.checked = clock()
+        self.pace.deadline = self.pace.checked + seconds
+        with nogil:
+            while counters.status == RUNNING and counters.iteration < last:
+                self.engine.open_batch(threads)
+                units = self.work(threads)
+                total += units
+                if out_of_time(&self.pace, units) or self.engine.history_is_full():
+                    break
+        return total
+
+
+cdef extern from "Python.h":
+    Index Py_REFCNT(object)
+
+
+cdef inline bint is_reusable(cnp.ndarray point, Index dim) noexcept:
+    """The objective has neither kept its array nor changed anything but the numbers."""
+    return (
+        Py_REFCNT(point) == 1
+        and cnp.PyArray_NDIM(point) == 1
+        and cnp.PyArray_DIM(point, 0) == dim
+        and cnp.PyArray_TYPE(point) == cnp.NPY_FLOAT64
+        and cnp.PyArray_ISCARRAY(point)
+    )
+
+
+@cython.final
+cdef class PythonLoop:
+    """For an objective or constraints in Python.
+
+    A `punctual` loop reads the clock after every point, and so may return in mid-batch.
+    """
+
+    cdef Desk desk
+    cdef Engine engine
+    cdef Evaluator evaluator
+    cdef bint punctual
+
+    def __init__(self, Desk desk not None, Evaluator evaluator not None, bint punctual):
+        self.desk, self.engine, self.evaluator = desk, desk.engine, evaluator
+        self.punctual = punctual
+
+    cdef void call_once(self, int threads):
+        cdef cnp.ndarray points = self.desk.issue(threads)
+        values, violations, failures = self.evaluator.evaluate(
+            points, self.engine.flock.gauges.slack
+        )
+        self.desk.accept(None, values, violations, failures)
+
+    cdef void call_screened(self, Index i):
+        cdef Flock flock = self.engine.flock
+        cdef cnp.ndarray points = new_points(1, flock.dim)
+        flock.read_point(flock.x, i, reals_of(points))
+        values, violations, failures = self.evaluator.evaluate(points, flock.gauges.slack)
+        self.desk.answer(i, reals_of(values), violations_of(violations, 1), failures.get(0))
+
+    cdef bint call_for_each(self, Index* slot, double deadline) except -1:
+        """Evaluate the points from `slot` on, and move it along. True if it got to the end."""
+        cdef Engine engine = self.engine
+        cdef Flock flock = engine.flock
+        cdef cnp.ndarray point = new_array(flock.dim, cnp.NPY_FLOAT64)
+        cdef Index i
+        for i in range(slot[0], flock.end()):
+            if not engine.waits(i):
+                continue
+            slot[0] = i
+            if self.evaluator.violations is not None:
+                self.call_screened(i)
+            else:
+                if not is_reusable(point, flock.dim):
+                    point = new_array(flock.dim, cnp.NPY_FLOAT64)
+                flock.read_point(flock.x, i, reals_of(point))
+                engine.take(i, self.evaluator.value_at(point))
+            PyErr_CheckSignals()
+            if self.punctual and clock() >= deadline:
+                return i + 1 == flock.end()
+        return True
+
+    cdef void call_by_point(self, int threads, double deadline):
+        cdef double no_value = NAN
+        self.engine.move_batch(threads)
+        cdef Index slot = self.engine.flock.first()
+        while True:  # a handler around each point would slow down those that do not fail
+            try:
+                if self.call_for_each(&slot, deadline):
+                    self.engine.close_batch(threads)
+                return
+            except Failure as failure:
+                self.desk.answer(slot, &no_value, NULL, str(failure))
+            if self.punctual and clock() >= deadline:
+                return
+
+    def run(self, double seconds, int64_t iterations, int threads):
+        """Returns the batches that it worked on."""
+        cdef Counters* counters = self.engine.counters
+        cdef int64_t last = counters.iteration + iterations
+        cdef double deadline = clock() + seconds
+        cdef Index batches = 0
+        while counters.status == RUNNING and counters.iteration < last:
+            if self.evaluator.vectorized:
+                self.call_once(threads)
+            else:
+                self.call_by_point(threads, deadline)
+            batches += 1
+            if clock() >= deadline:
+                break
+        return batches

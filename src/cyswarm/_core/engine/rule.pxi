@@ -1,0 +1,79 @@
+# Provides: Rule, the base of every update rule; `register`; and Schedule.
+# Uses: base/, engine/flock, engine/stopping
+#
+# In each iteration the engine calls `prepare`, `move` for every block,
+# `settle`, then `keep` for every block once it has its scores, and `learn`.
+
+cdef dict RULES = {}
+
+
+cdef void register(str name, type rule, int layout):
+    """`layout` numbers the meaning of the rule's named state. Raise it when that changes."""
+    RULES[name] = rule, layout
+
+
+cdef class Rule:
+    cdef Flock flock
+    cdef const Limits* limits
+    # True if `move` reads no other block and there is no `settle`. A block can then
+    # be moved, evaluated and kept in one pass, while it is in the cache.
+    cdef bint independent
+    cdef bint converged  # set in `learn` to end the run
+
+    cdef int setup(self, settings) except -1:
+        """Read the settings and allocate. What must survive needs a name.
+
+        The rule must be able to take over a swarm that is under way from this state: that
+        is how a run goes on when its stored state has another layout.
+        """
+        return 0
+
+    cdef void start(self) noexcept nogil:
+        """The first positions are in place, and not yet evaluated."""
+
+    cdef void prepare(self) noexcept nogil:
+        """Work for the whole swarm. It may lower or raise `counters.count`."""
+
+    cdef void move(self, Index block, double* scratch) noexcept nogil:
+        """Write a block's new positions, inside the box. May run on any thread.
+
+        `scratch` is SCRATCH_TILES work tiles.
+        """
+
+    cdef void settle(self) noexcept nogil:
+        """All blocks have moved, and none is evaluated."""
+
+    cdef void keep(self, Index block) noexcept nogil:
+        self.flock.keep_bests(block, self.flock.counters.iteration < 0)
+
+    cdef bint learn(self) noexcept nogil:
+        """Take in the batch. Return True to have the spare point tried as well."""
+        self.flock.elect_leader(self.flock.counters.iteration < 0)
+        return False
+
+    cdef void learn_trial(self) noexcept nogil:
+        """The spare point has its score."""
+
+    cdef double maturity(self) noexcept nogil:
+        """How far the search has come, from 0 to 1, for relaxing equalities."""
+        return self.flock.gauges.progress
+
+    cdef list trace(self):
+        """The latest turns, for a rule that has searches take turns."""
+        return []
+
+
+cdef struct Schedule:
+    double start
+    double end
+
+
+cdef Schedule read_schedule(setting) except *:
+    """From a number or a (start, end) pair."""
+    if isinstance(setting, tuple):
+        return Schedule(setting[0], setting[1])
+    return Schedule(setting, setting)
+
+
+cdef inline double along(Schedule schedule, double progress) noexcept nogil:
+    return schedule.start + (schedule.end - schedule.start) * progress

@@ -1,0 +1,166 @@
+# Provides: Desk, where a batch's points are handed out with tickets and their outcomes are
+#     taken back, and Best, the report of a run so far.
+# Uses: base/, engine/ranking, engine/violations, engine/flock, engine/stopping, engine/engine
+#
+# A ticket is a point's serial number in its run, from 0. It stays valid across a checkpoint.
+
+@cython.final
+cdef class Best:
+    """The best point and the counts, with what is known of an unfinished batch."""
+
+    cdef readonly cnp.ndarray x
+    cdef readonly double value, worst
+    cdef readonly bint feasible
+    cdef readonly int64_t tried, valued, failed
+
+
+@cython.final
+cdef class Desk:
+    cdef Engine engine
+    cdef Flock flock
+    cdef Counters* counters
+    cdef public str first_failure
+
+    def __init__(self, Engine engine not None):
+        self.engine, self.flock, self.counters = engine, engine.flock, engine.counters
+        self.first_failure = ""
+
+    cdef Index count_waiting(self) noexcept nogil:
+        cdef Index i, waiting = 0
+        for i in range(self.flock.first(), self.flock.end()):
+            waiting += self.engine.waits(i)
+        return waiting if self.counters.is_open else 0
+
+    cpdef cnp.ndarray issue(self, int threads):
+        """A new array of the points that wait for a value. It opens a batch if none is open."""
+        cdef Index i, dim = self.flock.dim
+        if self.counters.status != RUNNING:
+            return new_points(0, dim)
+        self.engine.move_batch(threads)
+        cdef cnp.ndarray points = new_points(self.count_waiting(), dim)
+        cdef double* row = reals_of(points)
+        for i in range(self.flock.first(), self.flock.end()):
+            if self.engine.waits(i):
+                self.flock.read_point(self.flock.x, i, row)
+                row += dim
+        return points
+
+    def tickets(self):
+        """The tickets of the points that `issue` gives, in their order."""
+        cdef cnp.ndarray tickets = new_array(self.count_waiting(), cnp.NPY_INT64)
+        cdef int64_t* ticket = <int64_t*>cnp.PyArray_DATA(tickets)
+        cdef Index i, first = self.flock.first()
+        for i in range(first, self.flock.end() if self.counters.is_open else first):
+            if self.engine.waits(i):
+                ticket[0] = self.counters.tried + i - first
+                ticket += 1
+        return tickets
+
+    cdef Index slot_of(self, int64_t ticket) except -2:
+        """The point of the open batch that waits under this ticket; -1 if it is answered."""
+        cdef int64_t offset = ticket - self.counters.tried
+        cdef Index slot = self.flock.first() + offset
+        if ticket < 0 or offset >= (self.counters.count if self.counters.is_open else 0):
+            raise ValueError(f"ticket {ticket} has not been issued")
+        return slot if offset >= 0 and self.engine.waits(slot) else -1
+
+    cpdef accept(self, tickets, values, violations, dict failures):
+        """Take outcomes by ticket, in any order, and close the batch if that completes it.
+
+        `tickets` is None for all that wait. `values` and `violations` have a row per ticket or
+        are None, and `failures` has messages by row. A ticket's first answer stands.
+        """
+        cdef Index row, slot = self.flock.first() - 1
+        cdef Index count = self.count_waiting() if tickets is None else len(tickets)
+        cdef const int64_t* ticket = NULL
+        cdef double* value = NULL
+        cdef Violation* found = NULL
+        if tickets is not None:
+            tickets = cnp.PyArray_FROM_OTF(tickets, cnp.NPY_INT64, cnp.NPY_ARRAY_IN_ARRAY)
+            ticket = <int64_t*>cnp.PyArray_DATA(tickets)
+        if values is not None:
+            values = as_reals(values)
+            value = reals_of(values)
+            if cnp.PyArray_SIZE(values) != count:
+                raise ValueError(f"expected {count} values, got {values.size}")
+        if violations is not None:
+            found = violations_of(violations, count)
+        for row in range(count):
+            if ticket != NULL:
+                slot = self.slot_of(ticket[row])
+            else:
+                slot += 1
+                while not self.engine.waits(slot):
+                    slot += 1
+            if slot >= 0:
+                self.answer(
+                    slot,
+                    NULL if value == NULL else value + row,
+                    NULL if found == NULL else found + row,
+                    failures.get(row) if failures else None,
+                )
+        if self.counters.is_open:
+            self.engine.close_batch(1)
+
+    cdef inline void answer(
+        self, Index slot, const double* value, const Violation* found, str failure
+    ):
+        """Take whichever of the three is known about a point that waits."""
+        if failure is not None:
+            self.count_failure(failure)
+        if found != NULL:
+            self.engine.screen(slot, found)
+        if value != NULL and self.engine.waits(slot):
+            self.engine.take(slot, value[0])
+
+    cpdef count_failure(self, str message):
+        self.counters.failed += 1
+        self.first_failure = self.first_failure or message
+
+    def offer(self, points, values, violations):
+        """Count points that had no ticket, and keep the best if it is a record.
+
+        They take the next serial numbers, so no ticket may be out.
+        """
+        cdef cnp.ndarray rows = as_points(points, self.flock.dim)
+        cdef Violation met = Violation(inequality=0.0, equality=0.0, worst=0.0)
+        cdef Index i, dim = self.flock.dim, count = len(rows)
+        cdef Violation* found = NULL if violations is None else violations_of(violations, count)
+        for i in range(count):
+            self.engine.take_outsider(
+                reals_of(rows) + i * dim, values[i], &met if found == NULL else found + i
+            )
+
+    def halt(self):
+        """End the run at the callback's wish."""
+        if self.counters.status == RUNNING:
+            self.counters.status = CALLBACK
+
+    def best(self):
+        cdef Engine engine = self.engine
+        cdef Best best = Best.__new__(Best)
+        cdef Index tried = 0, valued = 0, slot = -1
+        cdef Score score = engine.record_score[0]
+        best.x = new_array(self.flock.dim, cnp.NPY_FLOAT64)
+        memcpy(reals_of(best.x), engine.record, self.flock.dim * sizeof(double))
+        if self.counters.is_open:
+            slot = engine.survey(&tried, &valued)
+        if slot >= 0:
+            self.flock.read_point(self.flock.x, slot, reals_of(best.x))
+            score = self.flock.score[slot]
+        elif self.counters.tried == 0:
+            best.x.fill(NAN)
+            score.value = NAN
+        best.value, best.worst = engine.sign * score.value, score.worst
+        best.feasible = violation(&score, 0.0) == 0
+        best.tried, best.valued = self.counters.tried + tried, self.counters.valued + valued
+        best.failed = self.counters.failed
+        return best
+
+    @property
+    def running(self):
+        return self.counters.status == RUNNING
+
+    @property
+    def slack(self):
+        return self.flock.gauges.slack

@@ -1,0 +1,70 @@
+# Provides: Accounts, what the turns of `auto` have spent and found.
+# Uses: base/, engine/ranking, engine/flock, rules/auto/turns, rules/auto/search
+
+# Turns that start afresh are independent runs. Each is charged to an account.
+cdef enum Account:  # checkpoints hold these numbers
+    SMALL_RUNS = 0
+    LARGE_RUNS = 1
+    SWARM_RUNS = 2
+    ACCOUNTS
+    UNCHARGED = -1  # a turn that starts from the leader
+
+# Of the gain since the first batch. It lets runs agree on a least value of 0, where rtol cannot.
+cdef const double SAME_SHARE_OF_GAIN = 1e-18
+
+
+cdef struct Balance:
+    int64_t runs      # independent runs that have ended
+    int64_t agreeing  # how many of them ended at the leader
+    int64_t holder    # the Account of the one that found it
+    double first      # the best value of the first batch
+    Score before      # the leader before this turn
+
+cdef Fields BALANCE = Fields(<Balance[:1]><Balance*>UNREAD)
+
+
+@cython.final
+cdef class Accounts:
+    cdef Flock flock
+    cdef Balance* balance
+    cdef int64_t* spent   # points, by Account
+    cdef double* before   # the point of `balance.before`
+
+    def __init__(self, Flock flock):
+        self.flock = flock
+        self.balance = <Balance*>flock.storage.structs("accounts.balance", BALANCE, 1)
+        self.spent = flock.storage.integers("accounts.spent", ACCOUNTS)
+        self.before = flock.storage.tiles("accounts.before", 1, flock.dim)
+
+    cdef void open(self) noexcept nogil:
+        self.balance.first = self.flock.merit(self.flock.leader_score)
+        self.note_leader()
+
+    cdef void note_leader(self) noexcept nogil:
+        self.balance.before = self.flock.leader_score[0]
+        memcpy(self.before, self.flock.leader, self.flock.tile * sizeof(double))
+
+    cdef void settle(self, Turn* turn, Search search, Account account) noexcept nogil:
+        """Judge a turn that has ended, and charge it."""
+        cdef Balance* balance = self.balance
+        cdef bint improved = self.flock.better(self.flock.leader_score, &balance.before)
+        cdef double* point = self.flock.leader if improved else search.best_point()
+        cdef double value = self.flock.merit(
+            self.flock.leader_score if improved else &search.course.best
+        )
+        cdef bint same = is_near(self.flock, point, self.before) or (
+            fabs(value - self.flock.merit(&balance.before))
+            <= search.tolerance(value) + SAME_SHARE_OF_GAIN * at_least(balance.first - value, 0.0)
+        )
+        turn.gained = improved and not same
+        if turn.gained:
+            balance.agreeing = 0
+        if account != UNCHARGED:
+            self.spent[<int>account] += self.flock.counters.tried - turn.opened
+            balance.runs += 1
+            balance.agreeing += improved or same
+            if turn.gained:
+                balance.holder = account
+        self.note_leader()
+        if CYSWARM_CHECKED:
+            invariant(balance.agreeing <= balance.runs, "only runs that have ended agree")

@@ -1,0 +1,37 @@
+# Provides: SubSwarms, a topology.
+# Uses: base/, engine/flock, rules/published/topology
+#
+# Ma et al., particle migration: sub-swarms that each follow their own best, and trade
+# members at a fixed period.
+
+cdef class SubSwarms(Topology):
+    cdef Index groups, period, swaps
+    cdef int64_t* seats  # seats s, s + groups, ... hold the members of sub-swarm s
+
+    def __init__(self, Flock flock, settings):
+        cdef Index i
+        Topology.__init__(self, flock, settings)
+        self.groups, self.period = settings.groups, settings.period
+        self.swaps = <Index>nearest(0.5 * settings.migrants * flock.capacity)
+        self.seats = flock.storage.integers("seats", flock.capacity)
+        for i in range(flock.capacity):  # the particles are already in random order
+            self.seats[i] = i
+
+    cdef void migrate(self) noexcept nogil:
+        cdef Index _swap, a, b
+        for _swap in range(self.swaps):
+            a = pick(self.flock.shared_stream, 0, self.flock.capacity)
+            b = pick(self.flock.shared_stream, 0, self.flock.capacity)
+            self.seats[a], self.seats[b] = self.seats[b], self.seats[a]
+
+    cdef void spread(self) noexcept nogil:
+        cdef Index seat, n = self.flock.capacity
+        if (self.flock.counters.iteration + 1) % self.period == 0:
+            self.migrate()
+        for seat in range(n):
+            self.inform(self.seats[seat], self.seats[seat % self.groups])
+        for seat in range(n):
+            self.guide[self.seats[seat]] = self.guide[self.seats[seat % self.groups]]
+
+
+TOPOLOGIES["sub-swarms"] = SubSwarms

@@ -1,0 +1,74 @@
+"""The processors and memory that this process may use."""
+
+import math
+import os
+from collections.abc import Iterator
+from contextlib import suppress
+
+from .._base.version import __version__
+from .._core import SIMD, core
+
+_IMPORTING_PROCESS = os.getpid()
+
+
+def openmp_usable() -> bool:
+    """libgomp hangs in a child that was forked after a parallel region."""
+    return core.OPENMP and os.getpid() == _IMPORTING_PROCESS
+
+
+def _cgroup_limits(controller: str, *names: str) -> Iterator[list[int]]:
+    """The positive numbers in these files, for our control group and those above it."""
+    try:
+        with open("/proc/self/cgroup") as file:
+            groups = [line.strip().split(":", 2) for line in file]
+    except OSError:
+        return
+    for _, controllers, path in groups:
+        if controller not in controllers.split(","):
+            continue
+        parts = path.rstrip("/").split("/")
+        for depth in range(len(parts)):
+            folder = f"/sys/fs/cgroup/{controller}{'/'.join(parts[: depth + 1])}"
+            words: list[str] = []
+            with suppress(OSError):
+                for name in names:
+                    with open(f"{folder}/{name}") as file:
+                        words += file.read().split()
+            if words and all(word.isdigit() for word in words):
+                yield [int(word) for word in words]
+
+
+def available_threads() -> int:
+    """The least of the affinity mask, the cgroup quota and OMP_NUM_THREADS."""
+    affinity = getattr(os, "sched_getaffinity", None)
+    limits = [len(affinity(0)) if affinity else os.cpu_count() or 1]
+    for quota in (
+        *_cgroup_limits("", "cpu.max"),
+        *_cgroup_limits("cpu", "cpu.cfs_quota_us", "cpu.cfs_period_us"),
+    ):
+        limits.append(math.ceil(quota[0] / quota[-1]))
+    requested = os.environ.get("OMP_NUM_THREADS", "").partition(",")[0].strip()
+    if requested.isdigit():
+        limits.append(int(requested))
+    return max(1, min(limits))
+
+
+def available_memory() -> float:
+    """Bytes; infinite where the system does not say."""
+    limits = [math.inf]
+    for limit in (
+        *_cgroup_limits("", "memory.max"),
+        *_cgroup_limits("memory", "memory.limit_in_bytes"),
+    ):
+        limits.append(limit[0])
+    with suppress(AttributeError, ValueError, OSError):
+        limits.append(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
+    return min(limits)
+
+
+def show_config() -> None:
+    """Print the version, the SIMD path, whether OpenMP is in use, and the threads."""
+    print(f"cyswarm: {__version__}")
+    print(f"SIMD: {SIMD}")
+    print(f"OpenMP: {'yes' if openmp_usable() else 'no'}")
+    print(f"threads: {available_threads()}")

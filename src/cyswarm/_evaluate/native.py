@@ -1,0 +1,62 @@
+"""Recognizes compiled objectives: LowLevelCallable, Numba, ctypes, cffi and Cython."""
+
+import sys
+from typing import Any
+
+from .._core import core
+
+_PLAIN, _WITH_DATA = "double (int, double *)", "double (int, double *, void *)"
+
+
+def _ctypes_signature(function: Any) -> str:
+    import ctypes
+
+    names: dict[object, str] = {
+        ctypes.c_double: "double",
+        ctypes.c_int: "int",
+        ctypes.c_void_p: "void *",
+        ctypes.POINTER(ctypes.c_double): "double *",
+    }
+    result, *arguments = (
+        names.get(kind, getattr(kind, "__name__", "void"))
+        for kind in (function.restype, *(function.argtypes or ()))
+    )
+    return f"{result} ({', '.join(arguments)})"
+
+
+def _unwrap(fun: Any) -> tuple[str, int, int] | None:
+    """(signature, address, user data), or None for a Python callable."""
+    kind = type(fun)
+    if isinstance(fun, tuple) and hasattr(fun, "user_data"):  # a LowLevelCallable
+        return core.open_capsule(tuple.__getitem__(fun, 0))
+    if kind.__name__ == "PyCapsule":
+        return core.open_capsule(fun)
+    if kind.__module__.startswith("numba.") and hasattr(fun, "ctypes"):
+        fun = fun.ctypes
+    ctypes = sys.modules.get("ctypes")
+    if ctypes and isinstance(fun, ctypes._CFuncPtr):  # noqa: SLF001
+        return _ctypes_signature(fun), ctypes.cast(fun, ctypes.c_void_p).value or 0, 0
+    if kind.__module__ == "_cffi_backend":
+        import cffi
+
+        ffi = cffi.FFI()
+        signature = ffi.typeof(fun).cname.replace("(*)", " ")
+        return signature, int(ffi.cast("uintptr_t", fun)), 0
+    return None
+
+
+def as_native(fun: object) -> core.Native | None:
+    found = _unwrap(fun)
+    if found is None:
+        return None
+    signature, address, data = found
+    if signature not in (_PLAIN, _WITH_DATA):
+        raise TypeError(
+            f"a compiled fun must have the signature {_PLAIN!r} or {_WITH_DATA!r}, "
+            f"got {signature!r}"
+        )
+    if not address:
+        raise ValueError("fun is a null function pointer; pass a compiled function")
+    if data and signature == _PLAIN:
+        raise TypeError(f"fun has user_data, so its signature must be {_WITH_DATA!r}")
+    return core.Native(fun, address, data if signature == _WITH_DATA else None)

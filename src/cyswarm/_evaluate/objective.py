@@ -1,0 +1,69 @@
+"""The user's objective in every accepted form, and the work that is done for some points."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple, TypeAlias
+
+from .._base import checks
+from .._base.types import Floats, Violations
+from .._core import core
+from .constraints import Constraints
+from .native import as_native
+
+# What comes back for some points: their values, their violations, and messages by row for those
+# that failed. Values are None if only the constraints were called; violations, if they were not.
+Outcome: TypeAlias = tuple[Floats | None, Violations | None, dict[int, str]]
+
+
+def check_value(value: object) -> float:
+    expected = "one real number (with vectorized=True, one per point)"
+    array = checks.reals("the result of fun", value, expected)
+    if array.size != 1:
+        raise ValueError(f"the result of fun must be {expected}, got shape {array.shape}")
+    return float(array.item())
+
+
+def check_values(values: object, count: int, what: str = "the result of fun") -> Floats:
+    expected = f"one real number per point, of shape ({count},)"
+    array = checks.reals(what, values, expected)
+    if array.shape not in ((count,), (count, 1)):
+        raise ValueError(f"{what} must be {expected}, got shape {array.shape}")
+    return array.reshape(count)
+
+
+class Objective(NamedTuple):
+    fun: Callable[..., object]
+    args: tuple[object, ...] = ()
+    vectorized: bool = False
+    skips: bool = False  # an exception is a failed point
+    noise: core.Noise | None = None  # of a built-in function; the engine adds it
+    check_value: Callable[[object], float] = check_value
+    check_values: Callable[[object, int], Floats] = check_values
+
+
+def read_objective(fun: Any, args: object, vectorized: bool, skips: bool) -> Objective:
+    extras = args if isinstance(args, tuple) else (args,)
+    if isinstance(function := getattr(fun, "_function", None), core.Function):
+        objective = Objective(function, vectorized=True, noise=fun._noise)  # noqa: SLF001
+    elif native := as_native(fun):
+        objective = Objective(native)
+    elif callable(fun):
+        return Objective(fun, extras, vectorized, skips)
+    else:
+        raise TypeError(f"fun must be callable, got {checks.brief(fun)}")
+    if extras:
+        raise TypeError(f"a compiled fun takes no args, got {checks.brief(extras)}; use user_data")
+    return objective
+
+
+class CarriedStop(Exception):
+    """Holds a StopIteration of the user's, which a map would take for its own end."""
+
+
+def evaluate(
+    objective: Objective, constraints: Constraints | None, slack: float, points: Floats
+) -> Outcome:
+    """A worker's task. Its arguments pickle, and are the same for every build of the core."""
+    try:
+        return core.Evaluator(objective, constraints).evaluate(points.copy(), slack)
+    except StopIteration as stop:
+        raise CarriedStop(stop) from None

@@ -1,0 +1,105 @@
+"""`minimize` and `maximize`."""
+
+from __future__ import annotations
+
+import os
+from functools import partial
+from typing import TYPE_CHECKING, Any, Unpack
+
+from .._base import checks
+from .._core import core
+from .._evaluate.objective import read_objective
+from .._evaluate.threads import check_threads
+from .driver import Driver
+from .options import MINIMIZE, MinimizeOptions
+from .result import Result
+from .run import Run
+from .setup import read_setup
+
+if TYPE_CHECKING:
+    from threading import Event
+
+
+@MINIMIZE.document
+def minimize(
+    fun: Any, bounds: Any = None, args: Any = (), **options: Unpack[MinimizeOptions]
+) -> Result:
+    """Find the least value of `fun(x, *args)` inside `bounds`.
+
+    An exception from `fun`, or Ctrl-C, propagates with the best so far as its `.result`.
+
+    Args:
+        fun: A Python function, a compiled one, or a problem from `cyswarm.benchmarks`.
+        bounds: One (low, high) pair per variable, or an object with `lb` and `ub`.
+            Equal ends fix a variable. A benchmark problem brings its own.
+        args: Further arguments of `fun`.
+        **options
+
+    Returns:
+        A `Result`, with the best point as `x` and its value as `fun`.
+
+    Examples:
+        >>> result = minimize(lambda x: (x[0] - 1) ** 2 + abs(x[1] + 2), [(-5, 5)] * 2, rng=1)
+        >>> result.x.round(4)
+        array([ 1., -2.])
+    """
+    return optimize(fun, bounds, args, MINIMIZE.completed("minimize", options))
+
+
+@MINIMIZE.document
+def maximize(
+    fun: Any, bounds: Any = None, args: Any = (), **options: Unpack[MinimizeOptions]
+) -> Result:
+    """`minimize` for the greatest value, with the same arguments.
+
+    Returns:
+        A `Result`. Its `fun` and `history`, like `target`, keep the sign that `fun` gives.
+
+    Examples:
+        >>> round(maximize(lambda x: 3 - (x[0] - 1) ** 2, [(-5, 5)], rng=1).fun, 6)
+        3.0
+    """
+    return optimize(fun, bounds, args, MINIMIZE.completed("maximize", options), maximize=True)
+
+
+def optimize(
+    fun: Any,
+    bounds: Any,
+    args: Any,
+    options: MinimizeOptions,
+    *,
+    maximize: bool = False,
+    log_evaluations: bool = False,
+    abandon: Event | None = None,
+) -> Result:
+    """`options` is complete. `abandon` lets another thread end the run, which Ctrl-C cannot."""
+    skips = checks.choice("on_error", options["on_error"], ("raise", "skip")) == "skip"
+    objective = read_objective(fun, args, options["vectorized"], skips)
+    built_in = isinstance(objective.fun, core.Function)
+    if bounds is None and not built_in:
+        raise TypeError("bounds is missing; give one (low, high) pair per variable")
+    setup, constraints = read_setup(
+        fun if bounds is None else bounds,
+        options,
+        maximize=maximize,
+        skips=skips,
+        noise=objective.noise,
+        log_evaluations=log_evaluations,
+    )
+    if built_in and len(setup.space.low) != fun.dim:
+        raise ValueError(f"bounds has {len(setup.space.low)} pairs; fun needs {fun.dim}")
+    if setup.polish and setup.noise:
+        raise ValueError(f"polish=True needs gradients, and {fun.name} is noisy; leave it out")
+    driver = Driver(objective, options, abandon)
+    interval = checks.number("checkpoint_interval", options["checkpoint_interval"], low=0)
+    run = Run(setup, constraints, check_threads(options["threads"]))
+    if options["checkpoint"] is None:
+        return driver.drive(run, None)
+
+    from .._store.autosave import Autosave
+    from .resuming import resumed
+    from .saving import save
+
+    path = os.path.abspath(checks.path("checkpoint", options["checkpoint"]))
+    run = resumed(run, objective, path)
+    return driver.drive(run, Autosave(partial(save, run, path), interval))

@@ -1,0 +1,131 @@
+"""The keywords of `minimize`, `maximize`, `Swarm` and `compare`.
+
+Each is declared once, as Annotated[type, default, meaning]. Type checkers read the types, and
+`Keywords` turns the rest into the defaults, the signature and the docstring.
+"""
+
+from collections.abc import Callable
+from inspect import Parameter, signature
+from typing import TYPE_CHECKING, Annotated, Any, Generic, TypedDict, TypeVar, cast
+
+from .._base import checks
+from .._base.types import PathLike, Seed
+from ..methods import Method
+from .result import Result
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+
+class SearchOptions(TypedDict, total=False):
+    """What all four take."""
+
+    x0: Annotated["ArrayLike | None", None, "One point, several, or a whole swarm to start from."]
+    start: Annotated[Any, None, "The region of the first swarm, in the form of `bounds`."]
+    n_particles: Annotated[int | None, None, "The swarm's size."]
+    maxiter: Annotated[int | None, None, "Stop after this many iterations past the first swarm."]
+    maxfev: Annotated[int | None, None, "Stop after this many points. It is never exceeded."]
+    maxtime: Annotated[float | None, None, "Stop with the iteration that passes this many seconds."]
+    target: Annotated[float | None, None, "Stop when a feasible value is at least this good."]
+    ftol: Annotated[
+        float | None, None, "Stop when half the particles' best values are within this of the best."
+    ]
+    xtol: Annotated[
+        float | None, None, "Stop when half their best points are within this in each variable."
+    ]
+    patience: Annotated[int | None, None, "Stop after this many iterations without a better point."]
+    rng: Annotated[Seed, None, "A seed, a SeedSequence or a Generator."]
+    vectorized: Annotated[
+        bool, False, "The objective and the constraints take (n_points, dim), and answer for each."
+    ]
+    constraints: Annotated[
+        Any, (), "Callables (feasible when >= 0), or SciPy's constraint objects or dicts."
+    ]
+    eq_tol: Annotated[float, 1e-6, "How far an equality may be off."]
+    ineq_tol: Annotated[float, 0.0, "How far an inequality may be broken."]
+    integrality: Annotated[
+        "ArrayLike | None", None, "A mask of the variables that take whole numbers."
+    ]
+    polish: Annotated[bool | None, None, "End with a SciPy local search."]
+    threads: Annotated[
+        int | None, None, "Threads of the compiled loops and a compiled objective; -1 for all."
+    ]
+
+
+class RunOptions(SearchOptions, total=False):
+    """For one run; a study lists its methods instead."""
+
+    method: Annotated[
+        str | Method, "auto", "A name from `cyswarm.methods.names()`, or an object of that module."
+    ]
+
+
+class DriverOptions(TypedDict, total=False):
+    """For the calls that evaluate the objective themselves."""
+
+    workers: Annotated[
+        Any, 1, "Who evaluates: a count (-1 for all cores), an executor, a map or a Dask Client."
+    ]
+    callback: Annotated[
+        Callable[[Result], object] | None,
+        None,
+        "Gets a `Result` after the first swarm and each iteration. True stops the run.",
+    ]
+    progress: Annotated[bool, False, "Show a progress bar."]
+    checkpoint: Annotated[
+        "PathLike | None", None, "A file to save the run to, and to resume from if it exists."
+    ]
+    checkpoint_interval: Annotated[float, 60.0, "Seconds between saves."]
+    on_error: Annotated[
+        str, "raise", '"skip" counts an exception of the objective or a constraint as a failure.'
+    ]
+    keep_positions: Annotated[bool, False, "Keep every batch of points in `Result.positions`."]
+
+
+class MinimizeOptions(RunOptions, DriverOptions):
+    pass
+
+
+Options = TypeVar("Options")
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+class Keywords(Generic[Options]):
+    """The keywords of one call. `restated` gives some another (default, meaning) there."""
+
+    def __init__(self, declared: type[Options], **restated: tuple[object, str]) -> None:
+        self._parameters, self._lines = [], []
+        self._defaults: dict[str, object] = {}
+        for name, annotation in declared.__annotations__.items():
+            default, meaning = restated.get(name, annotation.__metadata__)
+            kind = getattr(annotation.__origin__, "__forward_arg__", annotation.__origin__)
+            self._defaults[name] = default
+            self._lines.append(f"{name}: {meaning}")
+            self._parameters.append(
+                Parameter(name, Parameter.KEYWORD_ONLY, default=default, annotation=kind)
+            )
+
+    def document(self, function: Function) -> Function:
+        """Spell `**options` out in the signature, and in the docstring's line `**options`."""
+        own = signature(function)
+        *named, _ = own.parameters.values()
+        vars(function)["__signature__"] = own.replace(parameters=[*named, *self._parameters])
+        before, marker, after = (function.__doc__ or "").partition("**options")
+        if marker:
+            indent = "\n" + before.rpartition("\n")[-1]
+            function.__doc__ = before + indent.join(self._lines) + after
+        return function
+
+    def completed(self, caller: str, given: Options) -> Options:
+        """With the defaults of those that were not given."""
+        options = {**self._defaults, **cast("dict[str, object]", given)}
+        if len(options) > len(self._defaults):
+            unknown = next(name for name in options if name not in self._defaults)
+            raise TypeError(
+                f"{caller}() got an unexpected keyword argument {unknown!r}; "
+                f"{checks.suggestion(unknown, self._defaults)}"
+            )
+        return cast("Options", options)
+
+
+MINIMIZE, SWARM = Keywords(MinimizeOptions), Keywords(RunOptions)

@@ -1,0 +1,59 @@
+"""The stop rules, and what a result says about each."""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any, NamedTuple
+
+from .._base import checks
+
+
+class StopRules(NamedTuple):
+    maxiter: int | None
+    maxfev: int | None
+    maxtime: float | None
+    target: float | None
+    ftol: float | None
+    xtol: float | None
+    patience: int | None
+
+    def given(self, **rules: Any) -> "StopRules":
+        return self._replace(**rules)
+
+    @property
+    def has_budget(self) -> bool:
+        return not (self.maxiter is None and self.maxfev is None and self.maxtime is None)
+
+
+_CHECKS: dict[str, Callable[[str, object], Any]] = {
+    "maxiter": partial(checks.count, least=0),
+    "maxfev": checks.count,
+    "maxtime": partial(checks.number, low=0),
+    "target": checks.number,
+    "ftol": partial(checks.number, low=0),
+    "xtol": partial(checks.number, low=0),
+    "patience": checks.count,
+}
+STOP_RULES = tuple(_CHECKS)
+
+
+def read_stop_rules(options: Mapping[str, object]) -> StopRules:
+    rules: dict[str, Any] = {
+        name: None if options[name] is None else check(name, options[name])
+        for name, check in _CHECKS.items()
+    }
+    return StopRules(**rules)
+
+
+MESSAGES = {
+    "running": "The run has not ended.",
+    "interrupted": "The run was interrupted; this is the best so far.",
+    "target": "The target value was reached.",
+    "ftol": "Half the particles' best values are within ftol of the best.",
+    "xtol": "Half the particles' best points are within xtol of the best.",
+    "patience": "The best did not improve for `patience` iterations.",
+    "converged": "Independent runs ended at the same best.",
+    "maxfev": "The budget of evaluations was used.",
+    "maxiter": "The budget of iterations was used.",
+    "maxtime": "The budget of time was used.",
+    "callback": "The callback asked to stop.",
+}

@@ -1,0 +1,157 @@
+"""A run that the caller drives: ask for points, tell their values."""
+
+from __future__ import annotations
+
+import os
+from typing import TYPE_CHECKING, Any, Self, Unpack
+
+from .._base import checks
+from .._base.pickles import stamped, unstamped
+from .._base.types import Floats, PathLike
+from .._evaluate.constraints import Constraint, Constraints, read_constraints
+from .._evaluate.objective import check_values
+from .._evaluate.threads import check_threads
+from . import old_pickles
+from .options import SWARM, RunOptions
+from .result import Result
+from .run import Run
+from .setup import read_setup
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+_PICKLE_FORMAT = 2
+
+
+class Swarm:
+    """A run that you drive: ask for points, evaluate them as you like, and tell their values.
+
+    It gives the same result as `minimize`, and can be saved or pickled at any moment.
+
+    Examples:
+        >>> swarm = Swarm([(-5, 5)] * 2, method="sgpso", maxiter=100, rng=1)
+        >>> while not swarm.done:
+        ...     points = swarm.ask()
+        ...     swarm.tell(((points - 1) ** 2).sum(axis=1))
+        >>> swarm.result.x.round(2)
+        array([1., 1.])
+    """
+
+    __module__ = "cyswarm"  # the name that pickles keep, wherever this file moves
+
+    @SWARM.document
+    def __init__(
+        self, bounds: Any, *, maximize: bool = False, **options: Unpack[RunOptions]
+    ) -> None:
+        """Check the arguments, and draw the first swarm.
+
+        Args:
+            bounds: As in `minimize`, or a benchmark problem.
+            maximize: Look for the greatest value.
+            **options
+        """
+        options = SWARM.completed("Swarm", options)
+        setup, constraints = read_setup(bounds, options, maximize=checks.flag("maximize", maximize))
+        self._run = Run(setup, constraints, check_threads(options["threads"]))
+
+    @property
+    def done(self) -> bool:
+        """Whether the run has ended."""
+        return self._run.done
+
+    def ask(self) -> Floats:
+        """The points to evaluate, as a new (n_points, dim) array; the same until `tell`.
+
+        Points that break a constraint are left out. If the run ends on such points alone,
+        the array is empty.
+        """
+        run = self._run
+        if run.done:
+            raise RuntimeError("the run has ended; read swarm.result, and ask only while not done")
+        points = run.issue().points if run.asked else run.issue_screened()
+        run.asked = True
+        return points
+
+    def tell(self, values: ArrayLike) -> None:
+        """Give the values of the asked points, in their order. NaN marks a failed one."""
+        run = self._run
+        if not run.asked:
+            raise RuntimeError("tell() has no points to match; call ask() first")
+        run.accept(None, (check_values(values, run.count_waiting(), "values"), None, {}))
+        run.asked = False
+
+    @property
+    def result(self) -> Result:
+        """The best so far, or the final result."""
+        return self._run.result()
+
+    def save(self, path: PathLike) -> None:
+        """Write the run to a file, atomically. It can be saved between `ask` and `tell`."""
+        from .saving import save
+
+        save(self._run, path)
+
+    @classmethod
+    def load(
+        cls,
+        path: PathLike,
+        *,
+        constraints: Any = (),
+        vectorized: bool = False,
+        threads: int | None = None,
+    ) -> Self:
+        """Go on with a run that this or any earlier version saved.
+
+        Args:
+            path: A file from `save`, or from `minimize(checkpoint=...)`.
+            constraints: The run's constraints. A file holds no code, so give them again.
+            vectorized: The constraints take (n_points, dim).
+            threads: Threads that move the swarm.
+
+        Returns:
+            The swarm, in the state that it was saved in.
+        """
+        from .._store.migrations import read_checkpoint
+        from .saving import stored_setup, unpack
+
+        checkpoint, source = read_checkpoint(path), repr(os.fspath(path))
+        setup = stored_setup(checkpoint)
+        dim = len(setup.space.low)
+        given = read_constraints(constraints, dim, vectorized, setup.eq_tol, setup.ineq_tol)
+        if len(given) != setup.n_constraints:
+            raise ValueError(
+                f"{source} is a run with {setup.n_constraints} constraints, but "
+                f"{len(given)} were given; pass the same ones as constraints="
+            )
+        swarm = cls.__new__(cls)
+        swarm._run = unpack(checkpoint, source, given, check_threads(threads))  # noqa: SLF001
+        return swarm
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Plain data and the user's own functions, so that no private name is frozen."""
+        from .._store.schema import VERSION
+        from .saving import pack
+
+        run = self._run
+        state = {
+            "checkpoint": (VERSION, *pack(run)),
+            "constraints": [vars(item) for item in run.constraints.items],
+            "vectorized": run.constraints.vectorized,
+            "threads": run.threads,
+        }
+        return stamped(state, _PICKLE_FORMAT)
+
+    def __setstate__(self, state: dict[str, Any] | tuple[Any, ...]) -> None:
+        from .._store.migrations import upgraded
+        from .._store.schema import Checkpoint
+        from .saving import unpack
+
+        if isinstance(state, tuple):
+            state = old_pickles.swarm_state(state)
+        state = unstamped(state, "Swarm", _PICKLE_FORMAT)
+        version, header, arrays = state["checkpoint"]
+        checkpoint = upgraded(Checkpoint(header, arrays), version)
+        settings = checkpoint.header["settings"]
+        items = [Constraint(**item) for item in state["constraints"]]
+        limits = Constraints(items, state["vectorized"], settings["eq_tol"], settings["ineq_tol"])
+        self._run = unpack(checkpoint, "this pickle", limits, state["threads"])

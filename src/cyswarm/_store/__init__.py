@@ -1,0 +1,1 @@
+"""Files: their container, the checkpoint's schema, and migrations from released formats."""
