@@ -1,0 +1,1 @@
+"""This checkout beside an earlier release: the same bits, and the same speed."""
