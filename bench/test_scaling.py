@@ -7,6 +7,7 @@ import time
 import timeit
 import tracemalloc
 from functools import partial
+from itertools import count
 from statistics import median
 
 import numba
@@ -140,3 +141,16 @@ print(min(timeit.repeat(run, number=1, repeat=15)))
 
     ratios = [seconds() / seconds(PYTHONPATH=os.environ["FULL_API_BUILD"]) for _ in range(7)]
     report(f"abi3, {objective}", f"{median(ratios):.3f}x the time of the full API")
+
+
+@pytest.mark.parametrize("feature", ["on_error", "checkpoint"])
+@pytest.mark.parametrize("method", ["pso", "auto"])
+def test_cost_of_safety(race, tmp_path, method, feature):
+    """Each round has a new file, so its time includes the first and the last save."""
+    paths = (tmp_path / f"{i}.npz" for i in count())
+    plain = partial(minimize, lambda x: x.dot(x), BOUNDS, method=method, maxfev=80_040, rng=1)
+
+    def safe():
+        plain(**{feature: "skip" if feature == "on_error" else next(paths)})
+
+    race(f"{method}, x.dot(x), {feature}", safe, {"a plain run": plain}, rounds=21, as_cost=True)

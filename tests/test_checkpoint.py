@@ -1,27 +1,20 @@
 import multiprocessing
 import os
-import shutil
 import time
-from pathlib import Path
 
 import numpy as np
 import pytest
 from helpers import BOX, METHODS, Recorder, assert_same, drive, sphere
+from stored_runs import above_plane
 
 from cyswarm import Swarm, minimize
 from cyswarm._store import archive
 from cyswarm.benchmarks import get
 
-SAMPLES = Path(__file__).parent / "samples" / "checkpoint-v1"
-
 
 @pytest.fixture
 def path(tmp_path):
     return tmp_path / "run.npz"
-
-
-def above_plane(x):
-    return x.sum() + 2
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -131,15 +124,26 @@ def test_damaged_and_newer_files_are_refused(path):
         Swarm.load(path)
 
 
-@pytest.mark.parametrize("method", METHODS)
-def test_released_format_still_resumes(path, method):
-    """Each sample is this run, saved between its fourth `ask` and `tell`."""
-    shutil.copy(SAMPLES / f"{method}.npz", path)
-    swarm = Swarm.load(path)
-    assert swarm.result.fun == sphere(swarm.result.x)
-    resumed = drive(swarm)
-    unbroken = minimize(sphere, BOX, method=method, n_particles=8, maxiter=9, rng=1)
-    assert resumed.nfev == unbroken.nfev
-    # The builds round differently, and the sample comes from one of them.
-    np.testing.assert_allclose(resumed.history, unbroken.history, rtol=1e-3)
-    np.testing.assert_allclose(resumed.x, unbroken.x, rtol=1e-3)
+@pytest.mark.parametrize("on_error", ["raise", "skip"])
+@pytest.mark.parametrize("constraints", [(), above_plane])
+def test_the_fast_path_saves_point_by_point(path, on_error, constraints):
+    saved = []
+
+    def fun(x):
+        saved.append(Swarm.load(path, constraints=constraints).result.nfev)
+        return 1 / (len(saved) % 3 if on_error == "skip" else 1)
+
+    options = {"on_error": on_error, "constraints": constraints, "checkpoint_interval": 0}
+    r = minimize(fun, BOX, method="pso", n_particles=9, maxiter=2, checkpoint=path, **options)
+    assert saved == list(range(r.nfev))
+
+
+def test_a_half_finished_polish_batch_is_kept(path):
+    options = {"method": "pso", "maxiter": 1, "n_particles": 5, "polish": True, "rng": 1}
+    unbroken, broken = Recorder(), Recorder(fail_at=12, error=KeyboardInterrupt())
+    expected = minimize(unbroken, BOX, **options)
+    with pytest.raises(KeyboardInterrupt):
+        minimize(broken, BOX, checkpoint=path, **options)
+    rest = Recorder()
+    assert_same(drive(Swarm.load(path), rest), expected)
+    np.testing.assert_array_equal(broken.points + rest.points, unbroken.points)

@@ -31,24 +31,29 @@ class Constraint:
 
     def values(self, points: Floats, skips: bool) -> Floats:
         """(n, m), from copies of the points."""
-        what, n, fun, args = f"the result of {self.name}", len(points), self.fun, self.args
+        n, fun, args = len(points), self.fun, self.args
         if self.vectorized:
             expected = f"numbers of shape ({n},) or ({n}, m)"
-            values = checks.reals(what, core.call(fun, points.copy(), args, skips), expected)
+            values = checks.reals(self._what, core.call(fun, points.copy(), args, skips), expected)
             if values.ndim not in (1, 2) or len(values) != n:
-                raise ValueError(f"{what} must be {expected}, got shape {values.shape}")
+                raise ValueError(f"{self._what} must be {expected}, got shape {values.shape}")
         else:
-            expected = "one or more numbers"
-            rows = [
-                checks.reals(what, core.call(fun, x.copy(), args, skips), expected) for x in points
-            ]
+            rows = []
+            for i in range(n):
+                row = core.call(fun, points[i].copy(), args, skips)
+                plain = isinstance(row, float)
+                rows.append(row if plain else checks.reals(self._what, row, "one or more numbers"))
             values = np.array(rows)
         values = values.reshape(n, -1)
         if (limits := len(self.low)) not in (1, values.shape[1]):
             raise ValueError(
-                f"{what} has {values.shape[1]} numbers per point, but it has {limits} limits"
+                f"{self._what} has {values.shape[1]} numbers per point, but it has {limits} limits"
             )
         return values
+
+    @property
+    def _what(self) -> str:
+        return f"the result of {self.name}"
 
 
 def _read(name: str, given: Any, dim: int, vectorized: bool) -> Constraint:

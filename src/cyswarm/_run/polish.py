@@ -79,6 +79,9 @@ class Polisher:
     def _waiting(self) -> list[int]:
         return [i for i in range(len(self._batch)) if i not in self._told] if self.running else []
 
+    def count_waiting(self) -> int:
+        return len(self._waiting())
+
     def issue(self, threads: int) -> Floats:
         waiting = self._waiting()
         return self._batch[waiting]

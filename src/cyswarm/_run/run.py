@@ -62,30 +62,31 @@ class Run:
             return self.begin_polish((setup.stop.maxfev or math.inf) - self.best().tried)
         return self._polisher
 
+    def points(self) -> Floats:
+        """The points that wait. They are the same until they are answered."""
+        return self._proposer().issue(self.threads if self.threads and openmp_usable() else 1)
+
     def issue(self) -> Batch:
-        """The points that wait. They are issued again, with the same tickets, until answered."""
-        proposer = self._proposer()
-        points = proposer.issue(self.threads if self.threads and openmp_usable() else 1)
+        """`points`, with their tickets."""
+        points, proposer = self.points(), self._proposer()
         limits = self.constraints if self.constraints and proposer is self._desk else None
         return Batch(proposer.tickets(), points, limits, self._desk.slack)
 
-    def issue_screened(self) -> Floats:
+    def screened_points(self) -> Floats:
         """The next points that pass the constraints; none if the run ends without one."""
-        tickets, points, constraints, slack = self.issue()
-        while constraints and len(points):
-            self.accept(tickets, core.Evaluator(None, constraints).evaluate(points, slack))
-            is_open = len(self._desk.tickets()) > 0
-            tickets, points, constraints, slack = self.issue()
-            if is_open:
+        while self.constraints and self.searching:
+            screen = core.Evaluator(None, self.constraints)
+            self.accept(None, screen.evaluate(self.points(), self._desk.slack))
+            if self._desk.count_waiting():
                 break
-        return points
+        return self.points()
 
     def accept(self, tickets: Tickets | None, outcome: Outcome) -> None:
         """None stands for the tickets of all that wait. A ticket's first answer stands."""
         self._proposer().accept(tickets, *outcome)
 
     def count_waiting(self) -> int:
-        return len(self._proposer().tickets())
+        return self._proposer().count_waiting()
 
     def fast_path(self, objective: Objective, punctual: bool = False) -> Loop:
         """A compiled loop that issues, evaluates and accepts while the run is `searching`."""

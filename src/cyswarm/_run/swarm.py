@@ -68,7 +68,7 @@ class Swarm:
         run = self._run
         if run.done:
             raise RuntimeError("the run has ended; read swarm.result, and ask only while not done")
-        points = run.issue().points if run.asked else run.issue_screened()
+        points = run.points() if run.asked else run.screened_points()
         run.asked = True
         return points
 

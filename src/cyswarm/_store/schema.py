@@ -32,11 +32,14 @@ def named_arrays(components: Mapping[str, Mapping[str, Array]]) -> dict[str, Arr
     }
 
 
-def _fields(name: str, array: Array) -> Iterator[tuple[str, Array]]:
-    if array.dtype.names is None:
-        yield name, array
-    for field in array.dtype.names or ():
-        yield from _fields(f"{name}.{field}", array[field])
+def fields_of(arrays: Mapping[str, Array], prefix: str = "") -> Iterator[tuple[str, Array]]:
+    """Plain arrays by their full names, with each field of a struct as one."""
+    for name, array in arrays.items():
+        if array.dtype.names:
+            fields = {field: array[field] for field in array.dtype.names}
+            yield from fields_of(fields, f"{prefix}{name}.")
+        else:
+            yield prefix + name, array
 
 
 def _form(array: Array) -> str:
@@ -45,8 +48,7 @@ def _form(array: Array) -> str:
 
 def fill(component: str, views: Mapping[str, Array], arrays: Mapping[str, Array]) -> str | None:
     """Write stored state into a component's live views. If it does not fit, say why instead."""
-    stored = dict(item for name, array in arrays.items() for item in _fields(name, array))
-    live = [item for name, view in views.items() for item in _fields(f"{component}.{name}", view)]
+    stored, live = dict(fields_of(arrays)), list(fields_of(views, f"{component}."))
     for name, view in live:
         if name not in stored:
             return f"{name} is missing"

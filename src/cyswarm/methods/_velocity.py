@@ -19,6 +19,8 @@ def _speed_limit(argument: str, value: object) -> float | None:
 
 
 class _Moving(Method):
+    """Has a velocity."""
+
     velocity_limit: float | None = setting(default=0.5, check=_speed_limit)
     boundary: str = setting(
         default="clip", check=one_of("clip", "absorb", "reflect", "wrap", "resample")
@@ -26,12 +28,16 @@ class _Moving(Method):
 
 
 class _Informed(_Moving):
+    """Follows the best of a neighbourhood."""
+
     topology: str = setting(
         default="global", check=one_of("global", "ring", "von-neumann", "random")
     )
 
 
 class _Inertia(_Moving):
+    """Has the three coefficients of the velocity rule."""
+
     _rule = "inertia"
     w: Schedule = setting(default=(0.9, 0.4), check=schedule)
     c1: Schedule = setting(default=2.0, check=schedule)
@@ -42,6 +48,8 @@ class _Inertia(_Moving):
 
 
 class _TimeVarying(_Inertia):
+    """Shifts its pull from the own best to the swarm's."""
+
     c1: Schedule = setting(default=(2.5, 0.5), check=schedule)
     c2: Schedule = setting(default=(0.5, 2.5), check=schedule)
 

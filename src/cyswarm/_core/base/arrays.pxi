@@ -10,7 +10,18 @@ cdef inline cnp.ndarray new_points(Index count, Index dim):
     return cnp.PyArray_EMPTY(2, shape, cnp.NPY_FLOAT64, 0)
 
 
+cdef inline bint is_reals(values) noexcept:
+    """A plain, contiguous array of native float64."""
+    return (
+        cnp.PyArray_CheckExact(values)
+        and cnp.PyArray_TYPE(<cnp.ndarray>values) == cnp.NPY_FLOAT64
+        and cnp.PyArray_ISCARRAY_RO(<cnp.ndarray>values)
+    )
+
+
 cdef inline cnp.ndarray as_reals(values):
+    if is_reals(values):
+        return <cnp.ndarray>values
     return cnp.PyArray_FROM_OTF(values, cnp.NPY_FLOAT64, cnp.NPY_ARRAY_IN_ARRAY)
 
 

@@ -23,8 +23,7 @@ cdef class Fields:
     def __init__(self, view):
         self.view, self.size = view, view.itemsize
 
-    @property
-    def dtype(self):
+    cdef dtype(self):
         if self.parsed is None:  # parsing is slow, and most runs never need it
             self.parsed = np.asarray(self.view).dtype
         return self.parsed
@@ -81,7 +80,7 @@ cdef class Storage:
             if isinstance(entry, tuple):
                 component, name, kind, rows, block, skip = entry
                 view = block[skip:skip + len(block) - CACHE_LINE]
-                view = view.view(kind.dtype if isinstance(kind, Fields) else kind)
+                view = view.view((<Fields>kind).dtype() if isinstance(kind, Fields) else kind)
                 if rows:
                     view = view.reshape(-1, rows, LANES).transpose(0, 2, 1)
                 views.setdefault(component, {})[name] = view

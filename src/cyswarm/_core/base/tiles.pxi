@@ -46,6 +46,13 @@ cdef inline void read_column(
         row[j] = source[j * LANES]
 
 
+cdef void read_rows(double* tiles, double* rows, Index count, Index dim) noexcept nogil:
+    """The first `count` particles, a row each."""
+    cdef Index i
+    for i in range(count):
+        read_column(column(tiles, i, dim), rows + i * dim, dim)
+
+
 cdef inline void write_column(
     const double* restrict row, double* restrict target, Index dim
 ) noexcept nogil:

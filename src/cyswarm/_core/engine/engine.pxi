@@ -186,6 +186,11 @@ cdef class Engine:
             if self.waits(first + k):
                 self.take(first + k, values[k])
 
+    cdef void take_batch(self, const double* values) noexcept nogil:
+        cdef Index block, first = self.first_block()
+        for block in range(first, self.end_block()):
+            self.take_block(block, values + (block - first) * LANES)
+
     cdef void advance_block(
         self, Index block, int wanted, Function function, double* scratch
     ) noexcept nogil:
@@ -216,19 +221,24 @@ cdef class Engine:
             for block in range(begin, end):
                 self.advance_block(block, wanted, function, self.scratch)
 
+    cdef inline Index count_known(self, Index* skipped) noexcept nogil:
+        """The batch's points that are VALUED or SKIPPED."""
+        cdef Index block, known = 0
+        cdef uint64_t marks
+        for block in range(self.first_block(), self.end_block()):
+            memcpy(&marks, self.marks + block * LANES, LANES)
+            known += count_marks(marks >> 1)
+            skipped[0] += count_marks(marks >> 1 & marks)
+        return known
+
     cdef Index survey(self, Index* tried, Index* valued) noexcept nogil:
         """Count the batch's known points. Return the best if it is a record, or -1."""
         cdef Index i, first = self.flock.first(), end = self.flock.end()
-        cdef Index best = -1, known = 0, skipped = 0
+        cdef Index best = -1, skipped = 0, known = self.count_known(&skipped)
         cdef const Score* score = self.flock.score
         cdef const Score* rival = self.record_score
-        cdef uint64_t marks
         cdef bint unrivalled = self.counters.tried == 0
         cdef double bar = NAN if unrivalled or self.flock.constrained else rival.value
-        for i in range(self.first_block(), self.end_block()):
-            memcpy(&marks, self.marks + i * LANES, LANES)
-            known += count_marks(marks >> 1)  # VALUED or SKIPPED
-            skipped += count_marks(marks >> 1 & marks)
         for i in range(first, end):
             if score[i].value >= bar or self.waits(i):
                 continue

@@ -23,6 +23,14 @@ cpdef call(fun, points, tuple args, bint skips):
         raise Failure(f"{type(error).__name__}: {error}") from error
 
 
+cdef cnp.ndarray row_of(cnp.ndarray points, Index row):
+    """A copy."""
+    cdef Index dim = cnp.PyArray_DIM(points, 1)
+    cdef cnp.ndarray point = new_array(dim, cnp.NPY_FLOAT64)
+    memcpy(reals_of(point), reals_of(points) + row * dim, dim * sizeof(double))
+    return point
+
+
 cdef object float64 = np.float64
 
 
@@ -50,22 +58,24 @@ cdef class Evaluator:
             value = self.check_value(value)
         return value
 
-    cdef cnp.ndarray values_at(self, cnp.ndarray points, rows, dict failures):
-        """A failed call fails all its points: a retry would evaluate them twice."""
+    cdef cnp.ndarray values_at(self, cnp.ndarray points):
         cdef Index count = cnp.PyArray_DIM(points, 0)
-        try:
-            values = call(self.fun, points, self.args, self.skips) if count else np.empty(0)
-        except Failure as failure:
-            failures.update(dict.fromkeys(range(count) if rows is None else rows, str(failure)))
-            return np.full(count, NAN)
+        values = call(self.fun, points, self.args, self.skips) if count else np.empty(0)
         if not (
-            cnp.PyArray_CheckExact(values)
-            and cnp.PyArray_TYPE(values) == cnp.NPY_FLOAT64
-            and cnp.PyArray_NDIM(values) == 1
-            and cnp.PyArray_DIM(values, 0) == count
+            is_reals(values)
+            and cnp.PyArray_NDIM(<cnp.ndarray>values) == 1
+            and cnp.PyArray_DIM(<cnp.ndarray>values, 0) == count
         ):
             values = self.check_values(values, count)
         return values
+
+    cdef cnp.ndarray try_values_at(self, cnp.ndarray points, rows, dict failures):
+        """A failed call fails all its points: a retry would evaluate them twice."""
+        try:
+            return self.values_at(points)
+        except Failure as failure:
+            failures.update(dict.fromkeys(rows, str(failure)))
+            return np.full(len(rows), NAN)
 
     cdef void measure(
         self, cnp.ndarray points, Index begin, Index end, Violation* found, dict failures
@@ -88,10 +98,11 @@ cdef class Evaluator:
 
         A point's constraints are called just before its objective, so the two can share work.
         """
+        points = as_reals(points)
         cdef Index row, count = len(points)
         cdef dict failures = {}
         if self.vectorized and self.violations is None:
-            return self.values_at(points, None, failures), None, failures
+            return self.try_values_at(points, range(count), failures), None, failures
         cdef cnp.ndarray values = new_array(count, cnp.NPY_FLOAT64)
         cdef cnp.ndarray violations = None if self.violations is None else new_violations(count)
         cdef Violation* found = NULL if violations is None else <Violation*>violations.data
@@ -108,9 +119,9 @@ cdef class Evaluator:
                 admitted.append(row)
                 continue
             try:
-                reals_of(values)[row] = self.value_at(cnp.PyArray_Copy(points[row]))
+                reals_of(values)[row] = self.value_at(row_of(points, row))
             except Failure as failure:
                 failures[row] = str(failure)
         if admitted:
-            values[admitted] = self.values_at(points[admitted], admitted, failures)
+            values[admitted] = self.try_values_at(points[admitted], admitted, failures)
         return None if self.fun is None else values, violations, failures

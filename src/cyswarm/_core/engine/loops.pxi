@@ -151,6 +151,9 @@ cdef class PythonLoop:
 
     cdef void call_once(self, int threads):
         cdef cnp.ndarray points = self.desk.issue(threads)
+        if self.evaluator.violations is None and not self.evaluator.skips:  # only values can come
+            self.desk.accept(None, self.evaluator.values_at(points), None, None)
+            return
         values, violations, failures = self.evaluator.evaluate(
             points, self.engine.flock.gauges.slack
         )

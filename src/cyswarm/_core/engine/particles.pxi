@@ -25,11 +25,11 @@ cdef class Particles:
         cdef Index i, dim = self.flock.dim
         cdef double* source = self.tiles(name)
         cdef cnp.ndarray rows = new_points(self.flock.capacity, dim)
-        for i in range(self.flock.capacity):
-            if decoded:
+        if decoded:
+            for i in range(self.flock.capacity):
                 self.flock.read_point(source, i, reals_of(rows) + i * dim)
-            else:
-                read_column(column(source, i, dim), reals_of(rows) + i * dim, dim)
+        else:
+            read_rows(source, reals_of(rows), self.flock.capacity, dim)
         return rows
 
     def set_rows(self, str name, values):

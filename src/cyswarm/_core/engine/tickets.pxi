@@ -25,11 +25,11 @@ cdef class Desk:
         self.engine, self.flock, self.counters = engine, engine.flock, engine.counters
         self.first_failure = ""
 
-    cdef Index count_waiting(self) noexcept nogil:
-        cdef Index i, waiting = 0
-        for i in range(self.flock.first(), self.flock.end()):
-            waiting += self.engine.waits(i)
-        return waiting if self.counters.is_open else 0
+    cpdef Index count_waiting(self) noexcept:
+        cdef Index skipped = 0
+        if not self.counters.is_open:
+            return 0
+        return self.counters.count - self.engine.count_known(&skipped)
 
     cpdef cnp.ndarray issue(self, int threads):
         """A new array of the points that wait for a value. It opens a batch if none is open."""
@@ -39,7 +39,11 @@ cdef class Desk:
         self.engine.move_batch(threads)
         cdef cnp.ndarray points = new_points(self.count_waiting(), dim)
         cdef double* row = reals_of(points)
-        for i in range(self.flock.first(), self.flock.end()):
+        cdef Index first = self.flock.first(), end = self.flock.end()
+        if len(points) == end - first and self.flock.integral == NULL:  # the usual case, at once
+            read_rows(column(self.flock.x, first, dim), row, end - first, dim)
+            return points
+        for i in range(first, end):
             if self.engine.waits(i):
                 self.flock.read_point(self.flock.x, i, row)
                 row += dim
@@ -70,7 +74,6 @@ cdef class Desk:
         `tickets` is None for all that wait. `values` and `violations` have a row per ticket or
         are None, and `failures` has messages by row. A ticket's first answer stands.
         """
-        cdef Index row, slot = self.flock.first() - 1
         cdef Index count = self.count_waiting() if tickets is None else len(tickets)
         cdef const int64_t* ticket = NULL
         cdef double* value = NULL
@@ -85,6 +88,18 @@ cdef class Desk:
                 raise ValueError(f"expected {count} values, got {values.size}")
         if violations is not None:
             found = violations_of(violations, count)
+        cdef bint only_values = value != NULL and found == NULL and not failures
+        if only_values and tickets is None and count == self.counters.count:
+            self.engine.take_batch(value)  # the usual case, at once
+        else:
+            self.answer_each(count, ticket, value, found, failures)
+        if self.counters.is_open:
+            self.engine.close_batch(1)
+
+    cdef void answer_each(
+        self, Index count, const int64_t* ticket, double* value, Violation* found, dict failures
+    ):
+        cdef Index row, slot = self.flock.first() - 1
         for row in range(count):
             if ticket != NULL:
                 slot = self.slot_of(ticket[row])
@@ -99,8 +114,6 @@ cdef class Desk:
                     NULL if found == NULL else found + row,
                     failures.get(row) if failures else None,
                 )
-        if self.counters.is_open:
-            self.engine.close_batch(1)
 
     cdef inline void answer(
         self, Index slot, const double* value, const Violation* found, str failure

@@ -20,14 +20,14 @@ cdef inline bint is_admitted(const Violation* found, double slack) noexcept nogi
 
 
 cdef inline cnp.ndarray new_violations(Index count):
-    return np.empty(count, VIOLATION.dtype)
+    return np.empty(count, VIOLATION.dtype())
 
 
 cdef Violation* violations_of(cnp.ndarray array, Index count) except NULL:
     if not (
         cnp.PyArray_ISCARRAY_RO(array)
         and cnp.PyArray_SIZE(array) == count
-        and array.dtype == VIOLATION.dtype
+        and (array.descr is VIOLATION.dtype() or array.descr == VIOLATION.dtype())
     ):
         raise ValueError(f"expected {count} violations, got {array!r}")
     return <Violation*>cnp.PyArray_DATA(array)

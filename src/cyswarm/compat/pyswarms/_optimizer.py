@@ -220,7 +220,7 @@ class Optimizer:
             return
         swarm.current_cost = particles.values("score")
         swarm.pbest_cost = particles.values("own_score")
-        swarm.position = self._typed(flight.run.issue().points)
+        swarm.position = self._typed(flight.run.points())
         swarm.velocity = particles.rows("velocity")
         swarm.pbest_pos = self._typed(particles.rows("own_best"))
         x, swarm.best_cost = flight.best()

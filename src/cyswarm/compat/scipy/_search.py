@@ -24,6 +24,7 @@ class Search:
         self._tol, self._atol = tol, atol
         self._mark = math.inf  # the best value at the last gain beyond the tolerance
         self._marked_run, self._marked_generation = 1, 0
+        self._ended_runs = flight.particles.state["accounts.balance"]["runs"]  # a live view
         self.nit = 0
         flight.step()
 
@@ -32,7 +33,7 @@ class Search:
         run = self._flight.run
         self.nit += 1
         room = (self.nit + 1) * self._size - run.best().tried
-        while run.searching and (room := room - len(run.issue().points)) >= 0:
+        while run.searching and (room := room - len(run.points())) >= 0:
             self._flight.step()
         _, value = self._flight.best()
         if value == math.inf or not self._mark - value <= self._atol + self._tol * abs(value):
@@ -40,7 +41,7 @@ class Search:
             self._marked_generation = self.nit
 
     def _runs(self) -> int:
-        return int(self._flight.particles.state["accounts.balance"]["runs"].item())
+        return int(self._ended_runs.item())
 
     @property
     def idle_runs(self) -> int:
