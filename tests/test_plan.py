@@ -182,3 +182,31 @@ def test_integers_keep_moving_while_the_reals_converge():
     late = np.vstack(scout.batches[len(scout.batches) // 2 :])
     assert np.ptp(late[:, 1]) < 1e-2
     assert np.ptp(late[:, 0]) >= 1
+
+
+def test_integers_that_keep_moving_do_not_keep_a_turn_open():
+    """The better half of a batch agrees, although some others try a neighbouring integer."""
+    options = {"integrality": [1, 1, 0], "n_particles": 200, "method": Auto(swarm=0)}
+    scout = turns_of(lambda x: 1 + sphere(x), BOX, maxfev=20_000, **options)[1]
+    assert scout.ending == "settled"
+    assert np.ptp(scout.batches[-1][:, :2]) >= 1
+
+
+def test_refining_does_not_give_up_for_its_lag(rugged):
+    assert {turn.ending for turn in of_kind("refine", rugged)} == {"refound"}
+
+
+def test_a_gaussian_is_never_wider_than_half_the_box():
+    swarm, reaches = Swarm(BOX, maxfev=3000, method=Auto(swarm=0), rng=1), []
+    rule = state(swarm)["rule"]
+    while not swarm.done:  # the farther from the mean the better, which widens it
+        swarm.tell(-np.abs(swarm.ask() - rule["gaussian.m"]).sum(axis=1))
+        reaches.append(rule["gaussian.sigma"][0] * rule["gaussian.C"].max() ** 0.5)
+    assert max(reaches) == pytest.approx(0.5)
+
+
+def test_a_sweep_that_gains_grows_more_patient():
+    problem = get("rastrigin", 10, shift=1)
+    sweep = of_kind("sweep", turns_of(problem, maxfev=20_000, method=Auto(swarm=0)))[0]
+    gaining = problem(np.vstack(sweep.batches)).argmin()
+    assert sweep.points - gaining == pytest.approx(min(300 + 3 * gaining, 4000), abs=50)

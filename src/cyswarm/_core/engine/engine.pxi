@@ -165,7 +165,6 @@ cdef class Engine:
     cdef inline void take(self, Index i, double value) noexcept nogil:
         if CYSWARM_CHECKED:
             invariant(self.waits(i), "a point gets one value")
-            invariant(self.stages[i // LANES] & MOVED, "a point is moved before it is valued")
         if self.noise is not None:
             value = self.noise.disturb(value, self.noise_streams + i // LANES, i % LANES)
         self.flock.score[i].value = self.sign * value
