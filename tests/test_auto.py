@@ -10,6 +10,8 @@ from cyswarm import Swarm, minimize
 from cyswarm.benchmarks import get
 from cyswarm.methods import Auto
 
+PLAIN = Auto(descent=False, model=False)
+
 
 def streams(swarm, count):
     return [Stream(state(swarm)["swarm"]["streams"], i) for i in range(count)]
@@ -39,7 +41,7 @@ def test_gaussian_follows_active_cma(n):
         return np.cumsum(x, axis=1) ** 2 @ np.arange(1, n + 1)
 
     # The start region is far from the walls, so nothing is folded.
-    swarm = Swarm([(-99, 99)] * n, start=[(1, 2)] * n, n_particles=size, rng=1)
+    swarm = Swarm([(-99, 99)] * n, start=[(1, 2)] * n, n_particles=size, method=PLAIN, rng=1)
     x = swarm.ask()
     swarm.tell(fun(x))
     mean, cov, path, drift = x[fun(x).argmin()], np.eye(n), np.zeros(n), np.zeros(n)
@@ -122,7 +124,7 @@ def test_thousand_dimensions():
 def test_without_a_budget():
     easy = minimize(sphere, BOX, rng=1)
     assert (easy.status, easy.success) == ("converged", True)
-    assert easy.nfev < 6000
+    assert easy.nfev < 1000
     assert easy.fun < 1e-20
     noise = np.random.default_rng(0)
     assert minimize(lambda x: noise.random(), BOX, rng=1).nfev == 30_000
@@ -176,7 +178,7 @@ def test_every_turn_survives_saving(tmp_path, constraints):
     options = {"maxfev": 15_000, "rng": 1, "constraints": constraints}
     fun = Recorder(problem)
     swarm, turns = Swarm(problem, **options), set()
-    while len(turns) < 6:
+    while len(turns) < 8:
         swarm.tell([fun(x) for x in swarm.ask()])
         if turn(swarm) not in turns or swarm.result.nit % 100 == 0:
             turns.add(turn(swarm))
@@ -184,6 +186,6 @@ def test_every_turn_survives_saving(tmp_path, constraints):
             swarm = Swarm.load(tmp_path / "run.npz", constraints=constraints)
         if swarm.done:
             break
-    assert len(turns) >= 5
+    assert len(turns) >= 6
     assert_same(drive(swarm, fun), minimize(problem, threads=2, **options))
     assert np.abs(fun.points).max() <= problem.bounds.max()

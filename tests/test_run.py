@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 from cyswarm import Swarm, compare, maximize, minimize
 from cyswarm._core import core
-from cyswarm._evaluate.objective import Objective, evaluate
+from cyswarm._evaluate.objective import Objective, as_outcome, evaluate
 from cyswarm._run.driver import Driver
 from cyswarm.benchmarks import get
 
@@ -30,21 +30,21 @@ def margin(x):
 @given(
     method=st.sampled_from(METHODS),
     constraints=st.sampled_from([(), margin]),
-    polish=st.booleans(),
+    finish=st.sampled_from([{}, {"polish": True}, {"noisy": True}]),
     random=st.randoms(use_true_random=True),
 )
-def test_order_grouping_repeats_and_saves_do_not_matter(random, **options):
-    options.update(maxfev=150, n_particles=11, integrality=[0, 0, 1], rng=1)
-    swarm, answered = Swarm(BOX, **options), []
+def test_order_grouping_repeats_and_saves_do_not_matter(random, finish, **options):
+    options.update(finish, maxfev=150, n_particles=11, integrality=[0, 0, 1], rng=1)
+    swarm, answered, objective = Swarm(BOX, **options), [], Objective(fragile, skips=True)
     while not swarm.done:
-        tickets, points, constraints, slack = swarm._run.issue()
+        tickets, points, *screening = swarm._run.issue()
         rows = random.sample(range(len(tickets)), random.randint(1, len(tickets)))
-        outcome = evaluate(Objective(fragile, skips=True), constraints, slack, points[rows])
+        outcome = evaluate(objective, swarm._run.constraints, *screening, points[rows])
         swarm = pickle.loads(pickle.dumps(swarm))
         swarm._run.accept(tickets[rows], outcome)
         answered += tickets[rows].tolist()
         swarm._run.accept(
-            np.array([random.choice(answered)]), (np.array([-9.0]), None, {0: "late"})
+            np.array([random.choice(answered)]), (np.array([-9.0]), None, None, {0: "late"})
         )
     expected = minimize(fragile, BOX, on_error="skip", **options)
     assert_same(swarm.result, expected)
@@ -56,7 +56,7 @@ def test_order_grouping_repeats_and_saves_do_not_matter(random, **options):
 def test_a_ticket_that_was_not_issued_is_refused(ticket):
     run = Swarm(BOX, method="pso")._run
     with pytest.raises(ValueError, match=f"ticket {ticket} has not been issued"):
-        run.accept(np.array([ticket]), (np.zeros(1), None, {}))
+        run.accept(np.array([ticket]), as_outcome(np.zeros(1)))
     assert run.best().tried == 0
 
 

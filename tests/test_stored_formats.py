@@ -41,7 +41,8 @@ def path(tmp_path):
 
 def assert_reported(result, name):
     for field, value in REPORTED[name].items():
-        assert_array_equal(result[field], value, err_msg=field)
+        kept = slice(-1) if field == "history" and "polish" in name else ...  # it ends at the best
+        assert_array_equal(np.array(result[field])[kept], np.array(value)[kept], err_msg=field)
 
 
 def assert_goes_on(result, before):
@@ -78,12 +79,12 @@ def test_a_rule_that_keeps_its_layout_number_keeps_its_fields(version, method):
     assert run.restarted == (layouts[0]["rule"] != layouts[1]["rule"])
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", [name for name in METHODS if name != "auto"])
 def test_format_1_is_read_into_the_right_fields(method):
     """Both samples are of one run, and the two releases give it the same bits."""
     old, new = (read_checkpoint(SAMPLES / f"checkpoint-v{v}/{method}.npz") for v in VERSIONS)
     migrated, written = (dict(schema.fields_of(c.arrays)) for c in (old, new))
-    for name in {name for name in written if "trace" not in name}:
+    for name in written:
         assert_array_equal(migrated[name], written[name], err_msg=name)
 
 
@@ -102,10 +103,11 @@ def test_an_interrupted_call_resumes(path, name):
     assert archive.read(path, "checkpoint", 99)[0] == VERSIONS[-1]
 
 
-@pytest.mark.parametrize("kind", ["swarm", "refine", "sweep", "small", "large"])
-def test_auto_goes_on_in_the_turn_that_it_was_in(kind):
-    run = Swarm.load(SAMPLES / f"checkpoint-v1-calls/auto-{kind}.npz")._run
-    assert [turn["kind"] for turn in run.trace()] == [kind]
+def test_a_polish_that_had_begun_counts_as_ended_until_its_call_is_repeated(path):
+    shutil.copy(SAMPLES / "checkpoint-v1-calls/polish.npz", path)
+    stored = Swarm.load(path, constraints=above_plane).result
+    assert (stored.status, stored.history[-1]) == ("maxfev", stored.fun)
+    assert minimize(**CALLS["polish"], checkpoint=path).fun < stored.fun
 
 
 def test_an_unfinished_study_resumes(path):
@@ -161,8 +163,8 @@ def test_a_newer_pickle_is_refused(thing):
 
 
 def test_stored_numbers_keep_their_meaning():
-    names = "running target ftol xtol patience converged maxfev maxiter maxtime callback"
-    assert core.STATUSES[:10] == tuple(names.split())
+    names = "running target ftol xtol patience converged maxfev maxiter maxtime callback exhausted"
+    assert core.STATUSES[:11] == tuple(names.split())
 
 
 # Files as another version of the code would have written them

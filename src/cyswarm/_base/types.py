@@ -13,6 +13,7 @@ Array: TypeAlias = np.ndarray[Any, Any]
 Floats: TypeAlias = np.ndarray[Any, np.dtype[np.float64]]
 Tickets: TypeAlias = np.ndarray[Any, np.dtype[np.int64]]
 Violations: TypeAlias = Array  # per point, the fields inequality, equality and worst
+Margins: TypeAlias = dict[int, tuple[Floats, Floats]]  # the inequalities' and the equalities'
 Key: TypeAlias = tuple[int, int]
 Seed: TypeAlias = "int | np.random.SeedSequence | np.random.Generator | None"
 PathLike: TypeAlias = "str | os.PathLike[str]"

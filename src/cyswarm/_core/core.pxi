@@ -8,8 +8,8 @@ cimport numpy as cnp
 from cpython.exc cimport PyErr_CheckSignals
 from cpython.object cimport PyObject, PyObject_CallFunctionObjArgs
 from cython.parallel cimport prange
-from libc.float cimport DBL_MAX
-from libc.math cimport INFINITY, M_E, M_PI, NAN, cos, fabs, isfinite, pow, sin, sqrt
+from libc.float cimport DBL_EPSILON, DBL_MAX, DBL_MIN
+from libc.math cimport INFINITY, M_E, M_LN2, M_PI, NAN, cos, fabs, isfinite, pow, sin, sqrt
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memcpy, memset
 
@@ -34,6 +34,7 @@ CHECKED = CYSWARM_CHECKED
 
 include "base/tiles.pxi"
 include "base/elementary.pxi"
+include "base/vectors.pxi"
 include "base/cholesky.pxi"
 include "base/arrays.pxi"
 include "base/storage.pxi"
@@ -47,6 +48,7 @@ include "functions/native.pxi"
 
 include "engine/ranking.pxi"
 include "engine/violations.pxi"
+include "engine/plane.pxi"
 include "engine/flock.pxi"
 include "engine/relaxation.pxi"
 include "engine/stopping.pxi"
@@ -74,13 +76,30 @@ include "rules/published/ippso.pxi"
 include "rules/published/gpso.pxi"
 include "rules/published/qpso.pxi"
 
+include "rules/search.pxi"
+include "rules/descent/curvature.pxi"
+include "rules/descent/line.pxi"
+include "rules/descent/program.pxi"
+include "rules/descent/differences.pxi"
+include "rules/descent/margins.pxi"
+include "rules/descent/walk.pxi"
+include "rules/descent/descent.pxi"
+
+include "rules/finish/polish.pxi"
+include "rules/finish/estimate.pxi"
+
 include "rules/auto/turns.pxi"
-include "rules/auto/search.pxi"
 include "rules/auto/folding.pxi"
+include "rules/auto/axes.pxi"
+include "rules/auto/model.pxi"
 include "rules/auto/gaussian.pxi"
+include "rules/auto/averaging.pxi"
 include "rules/auto/coordinate.pxi"
 include "rules/auto/difference.pxi"
+include "rules/auto/stepping.pxi"
+include "rules/auto/visited.pxi"
 include "rules/auto/accounts.pxi"
+include "rules/auto/portfolio.pxi"
 include "rules/auto/plan.pxi"
 
 include "rules/compat/neighbours.pxi"

@@ -1,9 +1,9 @@
 """Constraints in every accepted form, as low <= fun(x) <= high."""
 
 from collections.abc import Callable
-from functools import partial
+from functools import cached_property, partial
 from operator import matmul
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -50,6 +50,22 @@ class Constraint:
                 f"{self._what} has {values.shape[1]} numbers per point, but it has {limits} limits"
             )
         return values
+
+    def equalities(self) -> list[tuple[Floats, float]]:
+        """(a, b) for each of its results that says a @ x = b."""
+        if not self.built.any():
+            return []
+        (matrix,) = cast("partial[Any]", self.fun).args
+        rows = np.array(matrix.toarray() if hasattr(matrix, "toarray") else matrix, float, ndmin=2)
+        built, sides = (np.broadcast_to(part, len(rows)) for part in (self.built, self.low))
+        return list(zip(rows[built], sides[built], strict=True))
+
+    @property
+    def built(self) -> Array:
+        """Which of its results are linear equalities."""
+        is_linear = isinstance(self.fun, partial) and self.fun.func is matmul
+        built: Array = (self.low == self.high) & is_linear
+        return built
 
     @property
     def _what(self) -> str:
@@ -101,7 +117,18 @@ class Constraints:
         self.items, self.vectorized, self.skips = items, vectorized, skips
         self.eq_tol = checks.number("eq_tol", eq_tol, low=0)
         self.ineq_tol = checks.number("ineq_tol", ineq_tol, low=0)
-        self._lows, self._highs = [item.low for item in items], [item.high for item in items]
+
+    @cached_property
+    def _limits(self) -> tuple[list[Floats], list[Floats]]:
+        return [item.low for item in self.items], [item.high for item in self.items]
+
+    @cached_property
+    def _unbuilt_limits(self) -> tuple[list[Floats], list[Floats]]:
+        """Without those of the linear equalities, which a descent need not look after."""
+        return (
+            [np.where(item.built, -np.inf, item.low) for item in self.items],
+            [np.where(item.built, np.inf, item.high) for item in self.items],
+        )
 
     def __len__(self) -> int:
         return len(self.items)
@@ -109,22 +136,23 @@ class Constraints:
     def values(self, points: Floats) -> list[Floats]:
         return [item.values(points, self.skips) for item in self.items]
 
-    def residuals(self, found: list[Floats]) -> tuple[Floats, Floats]:
-        """Margins that should be >= 0 and offsets that should be 0, a row per point."""
-        margins, offsets = [], []
-        for item, values in zip(self.items, found, strict=True):
-            low, high = (np.broadcast_to(side, values.shape[1]) for side in (item.low, item.high))
-            equal = low == high
-            above, below = ~equal & (low > -np.inf), ~equal & (high < np.inf)
-            margins += [values[:, above] - low[above], high[below] - values[:, below]]
-            offsets.append(values[:, equal] - low[equal])
-        return np.hstack(margins), np.hstack(offsets)
-
     def violations(self, points: Floats) -> Violations:
-        return self.summarize(self.values(points))
+        return core.violations(self.values(points), *self._limits, self.eq_tol, self.ineq_tol)
 
-    def summarize(self, found: list[Floats]) -> Violations:
-        return core.violations(found, self._lows, self._highs, self.eq_tol, self.ineq_tol)
+    def violations_and_margins(self, points: Floats) -> tuple[Violations, tuple[Floats, Floats]]:
+        found, tolerances = self.values(points), (self.eq_tol, self.ineq_tol)
+        return (
+            core.violations(found, *self._limits, *tolerances),
+            core.margins(found, *self._unbuilt_limits, *tolerances),
+        )
+
+    def linear_equalities(self) -> tuple[Floats, Floats] | None:
+        """A and b of those that are A x = b, which the engine builds into every point."""
+        rows = [row for item in self.items for row in item.equalities()]
+        if not rows:
+            return None
+        matrix, sides = zip(*rows, strict=True)
+        return np.array(matrix), np.array(sides)
 
     def are_met(self, points: Floats) -> Array:
         return core.feasible(self.violations(points)) if self else np.ones(len(points), bool)

@@ -4,14 +4,18 @@ from collections.abc import Callable
 from typing import Any, NamedTuple, TypeAlias
 
 from .._base import checks
-from .._base.types import Floats, Violations
+from .._base.types import Floats, Margins, Violations
 from .._core import core
 from .constraints import Constraints
 from .native import as_native
 
-# What comes back for some points: their values, their violations, and messages by row for those
-# that failed. Values are None if only the constraints were called; violations, if they were not.
-Outcome: TypeAlias = tuple[Floats | None, Violations | None, dict[int, str]]
+# What comes back for some points: their values, their violations, and by row their constraints'
+# margins and the messages of failures. What was not called, or not asked for, is None.
+Outcome: TypeAlias = tuple[Floats | None, Violations | None, Margins | None, dict[int, str]]
+
+
+def as_outcome(values: Floats) -> Outcome:
+    return values, None, None, {}
 
 
 def check_value(value: object) -> float:
@@ -60,10 +64,14 @@ class CarriedStop(Exception):
 
 
 def evaluate(
-    objective: Objective, constraints: Constraints | None, slack: float, points: Floats
+    objective: Objective | None,
+    constraints: Constraints,
+    slack: float,
+    wants_margins: bool,
+    points: Floats,
 ) -> Outcome:
     """A worker's task. Its arguments pickle, and are the same for every build of the core."""
     try:
-        return core.Evaluator(objective, constraints).evaluate(points.copy(), slack)
+        return core.Evaluator(objective, constraints).evaluate(points.copy(), slack, wants_margins)
     except StopIteration as stop:
         raise CarriedStop(stop) from None

@@ -69,7 +69,7 @@ class Driver:
             bar = self._resources.enter_context(tqdm(total=1.0, bar_format=_BAR))
         while not (run.done or (self._abandon and self._abandon.is_set())):
             before = run.iteration
-            if governor and run.searching:
+            if governor:
                 seconds = autosave.seconds_left if autosave else math.inf
                 governor.run(seconds, 1 if callback else _ANY_ITERATIONS)
             else:
@@ -88,14 +88,14 @@ class Driver:
 
     def _governor(self) -> Governor | None:
         """The run's fast path, unless the points have to pass through a pool or be kept."""
-        run, fun = self._run, self._objective.fun
-        needs_pool = isinstance(fun, core.Native) and (run.constraints or not openmp_usable())
+        run, fun, constrained = self._run, self._objective.fun, self._run.setup.n_constraints > 0
+        needs_pool = isinstance(fun, core.Native) and (constrained or not openmp_usable())
         if needs_pool and self._workers == 1:
             self._workers = run.threads or 1
         if self._workers != 1 or self._positions is not None:
             return None
         threads = run.threads
-        if run.constraints or not isinstance(fun, core.Function):
+        if constrained or not isinstance(fun, core.Function):
             threads = threads or 1  # a user's code may not be thread-safe, or uses threads itself
         loop = run.fast_path(self._objective, punctual=self._autosave is not None)
         return Governor(loop, threads, run.setup.n_particles * len(run.setup.space.low))
@@ -114,17 +114,17 @@ class Driver:
     def _evaluate_batch(self) -> None:
         run = self._run
         self._scheduler = self._scheduler or self._open_scheduler()
-        tickets, points, constraints, slack = run.issue()
+        tickets, points, slack, wants_margins = run.issue()
         if self._positions is not None and run.searching:
             self._positions.append(points)
-        task = partial(evaluate, self._objective, constraints, slack)
+        task = partial(evaluate, self._objective, run.constraints, slack, wants_margins)
         with closing(self._scheduler.outcomes(task, tickets, points)) as outcomes:
             for answered, outcome in outcomes:
                 run.accept(answered, outcome)
                 if self._autosave:
                     self._autosave.save_if_due()
         if not len(tickets):
-            run.accept(tickets, (None, None, {}))  # a resumed batch that lacked only its closing
+            run.accept(tickets, (None, None, None, {}))  # a resumed batch lacked only its closing
 
     def _call_back(self, callback: Callable[[Result], object]) -> None:
         try:

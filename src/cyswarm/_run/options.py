@@ -46,7 +46,10 @@ class SearchOptions(TypedDict, total=False):
     integrality: Annotated[
         "ArrayLike | None", None, "A mask of the variables that take whole numbers."
     ]
-    polish: Annotated[bool | None, None, "End with a SciPy local search."]
+    polish: Annotated[bool | None, None, "End with a local descent from the best point."]
+    noisy: Annotated[
+        bool, False, "Values vary between calls: report the mean of fresh ones at the best point."
+    ]
     threads: Annotated[
         int | None, None, "Threads of the compiled loops and a compiled objective; -1 for all."
     ]

@@ -41,6 +41,8 @@ class Result(Mapping[str, Any]):
     """With `keep_positions`, each batch of points."""
     evaluations: Floats | None = None
     """In a study's runs, `ntried` at each entry of `history`."""
+    fun_error: float | None = None
+    """With `noisy`, the standard error of `fun`, which is then a mean of fresh values."""
 
     def __getitem__(self, name: str) -> Any:
         return vars(self)[name]
@@ -64,7 +66,9 @@ class Result(Mapping[str, Any]):
 
     def __repr__(self) -> str:
         shown = ["message", "success", "status", "fun", "x", "nit", "nfev"]
-        shown += [name for name in ("maxcv", "nfail") if self[name]]
+        shown += [name for name in ("fun_error", "maxcv", "nfail") if self[name]]
+        width = max(8, *map(len, shown))
+        indent = "\n  " + " " * width
         return "\n".join(
-            f"{name:>8}: " + str(self[name]).replace("\n", "\n" + " " * 10) for name in shown
+            f"{name:>{width}}: " + str(self[name]).replace("\n", indent) for name in shown
         )

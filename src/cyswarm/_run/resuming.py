@@ -54,10 +54,10 @@ def _repeats_best(run: Run, objective: Objective) -> bool:
     best = run.best()
     if not best.tried:
         return True
-    if run.setup.noise:
+    if run.setup.noise or run.setup.noisy:
         return False
     evaluator = core.Evaluator(None if math.isnan(best.value) else objective, run.constraints)
-    values, violations, _ = evaluator.evaluate(best.x[None], math.inf)
+    values, violations, _, _ = evaluator.evaluate(best.x[None], math.inf, False)
     pairs = [] if values is None else [(values.item(), best.value)]
     if violations is not None:
         pairs.append((violations["worst"].item(), best.worst))
@@ -71,6 +71,8 @@ def resumed(run: Run, objective: Objective, path: str) -> Run:
         checkpoint = read_checkpoint(path)
         if not (found := _differences(stored_setup(checkpoint), run.setup)):
             run = unpack(checkpoint, repr(path), run.constraints, run.threads)
+            if checkpoint.header["rule"] is None:  # format 1, whose polish may have been cut off
+                run.owes_finish = run.setup.polish
             if run.problem_id != problem_id and not _repeats_best(run, objective):
                 found = ["fun, args or constraints, which give another value at its best point"]
         if found:

@@ -7,20 +7,18 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from .._core import core
 from .._evaluate.machine import openmp_usable
+from .finish import Finish, finish_after
 from .result import Result
 from .stopping import MESSAGES
 
 if TYPE_CHECKING:
-    from collections.abc import Mapping
+    from collections.abc import Collection, Mapping
 
     from .._base.types import Array, Floats, Tickets
     from .._evaluate.constraints import Constraints
     from .._evaluate.objective import Objective, Outcome
     from .._evaluate.threads import Loop
-    from .polish import Polisher
     from .setup import Setup
-
-_ENDS_UNPOLISHED = ("target", "maxtime", "callback")
 
 
 class Batch(NamedTuple):
@@ -28,8 +26,8 @@ class Batch(NamedTuple):
 
     tickets: Tickets
     points: Floats
-    constraints: Constraints | None
     slack: float
+    wants_margins: bool
 
 
 class Run:
@@ -39,6 +37,7 @@ class Run:
 
     Attributes:
         asked: `Swarm.ask` has points out, which `tell` will answer by position.
+        owes_finish: A polish or an estimate is to follow the search.
         problem_id: The fingerprint of the objective that a checkpoint belongs to.
         restarted: The rule's stored state could not be carried over.
     """
@@ -47,49 +46,51 @@ class Run:
         self.setup, self.constraints, self.threads = setup, constraints, threads
         self.asked = self.restarted = False
         self.problem_id: str | None = None
-        self._engine = setup.new_engine()
+        self._engine = setup.new_engine(constraints)
         self._desk = core.Desk(self._engine)
-        self._polisher: Polisher | None = None
+        self._finish: Finish | None = None
+        self.owes_finish = setup.polish or setup.noisy
 
     # The ticket protocol
 
-    def _proposer(self) -> core.Desk | Polisher:
-        """Whichever has points to give now."""
-        if self._polisher is None:
-            setup = self.setup
-            if not setup.polish or self._desk.running or self.status in _ENDS_UNPOLISHED:
-                return self._desk
-            return self.begin_polish((setup.stop.maxfev or math.inf) - self.best().tried)
-        return self._polisher
+    @property
+    def done(self) -> bool:
+        """Asking begins the polish or the estimate, once the search has ended."""
+        if self.owes_finish and not self._desk.running:
+            setup, self.owes_finish = self.setup, False
+            tried = self.best().tried
+            if finish := finish_after(self.status, tried, setup.stop, setup.noisy):
+                self.begin_finish(finish)
+        return not self._desk.running
 
     def points(self) -> Floats:
         """The points that wait. They are the same until they are answered."""
-        return self._proposer().issue(self.threads if self.threads and openmp_usable() else 1)
+        return self._desk.issue(self.threads if self.threads and openmp_usable() else 1)
 
     def issue(self) -> Batch:
         """`points`, with their tickets."""
-        points, proposer = self.points(), self._proposer()
-        limits = self.constraints if self.constraints and proposer is self._desk else None
-        return Batch(proposer.tickets(), points, limits, self._desk.slack)
+        points, desk = self.points(), self._desk
+        return Batch(desk.tickets(), points, desk.slack, desk.wants_margins)
 
     def screened_points(self) -> Floats:
         """The next points that pass the constraints; none if the run ends without one."""
-        while self.constraints and self.searching:
+        while self.constraints and not self.done:
+            _, points, slack, wants_margins = self.issue()
             screen = core.Evaluator(None, self.constraints)
-            self.accept(None, screen.evaluate(self.points(), self._desk.slack))
-            if self._desk.count_waiting():
+            self.accept(None, screen.evaluate(points, slack, wants_margins))
+            if self.count_waiting():
                 break
         return self.points()
 
     def accept(self, tickets: Tickets | None, outcome: Outcome) -> None:
         """None stands for the tickets of all that wait. A ticket's first answer stands."""
-        self._proposer().accept(tickets, *outcome)
+        self._desk.accept(tickets, *outcome)
 
     def count_waiting(self) -> int:
-        return self._proposer().count_waiting()
+        return self._desk.count_waiting()
 
     def fast_path(self, objective: Objective, punctual: bool = False) -> Loop:
-        """A compiled loop that issues, evaluates and accepts while the run is `searching`."""
+        """A compiled loop that issues, evaluates and accepts points by itself."""
         if isinstance(objective.fun, (core.Function, core.Native)) and not self.constraints:
             return core.CompiledLoop(self._desk, objective.fun)
         return core.PythonLoop(self._desk, core.Evaluator(objective, self.constraints), punctual)
@@ -98,15 +99,16 @@ class Run:
 
     def offer(self, x: Floats, value: float) -> None:
         """Count a feasible point whose value is known from elsewhere, between two batches."""
-        self._desk.offer([x], [value], None)
+        self._desk.offer(x, value)
 
-    def begin_polish(self, budget: float) -> Polisher:
-        """From now on the points come from a local search at the best."""
-        from .polish import Polisher
+    def begin_finish(self, finish: Finish) -> None:
+        """From now on the points come from that rule."""
+        self.add_finish(finish)
+        self._engine.start_finish()
 
-        setup = self.setup
-        self._polisher = Polisher(self._desk, setup.space, self.constraints, setup.sign, budget)
-        return self._polisher
+    def add_finish(self, finish: Finish) -> None:
+        self._finish = finish
+        self._engine.add_finish(finish.name, finish.limits(self.setup.stop))
 
     def halt(self) -> None:
         self._desk.halt()
@@ -119,11 +121,7 @@ class Run:
     @property
     def searching(self) -> bool:
         """No stop rule has ended the method's own search."""
-        return self._desk.running
-
-    @property
-    def done(self) -> bool:
-        return not self._proposer().running
+        return self._engine.searching
 
     @property
     def status(self) -> str:
@@ -171,7 +169,7 @@ class Run:
             history.flags.writeable = False  # a view, so that a callback costs no copy
         else:
             history = history.copy()
-            if self._polisher:
+            if self._finish:
                 history[-1] = best.value
         return Result(
             x=best.x,
@@ -186,6 +184,7 @@ class Run:
             maxcv=max(0.0, best.worst),
             history=history,
             evaluations=None if evaluations is None else evaluations.copy(),
+            fun_error=self._engine.error if self.setup.noisy and ended else None,
         )
 
     # The state
@@ -196,6 +195,8 @@ class Run:
         facts = {
             "rule": engine.rule_name,
             "layouts": engine.layouts,
+            "finish": self._finish and tuple(self._finish),
+            "owes_finish": self.owes_finish,
             "restarted": self.restarted,
             "problem": self.problem_id,
             "asked": self.asked,
@@ -204,18 +205,22 @@ class Run:
         components = {**engine.state(), "history": {"values": engine.best_values}}
         if engine.evaluations is not None:
             components["history"]["evaluations"] = engine.evaluations
-        if self._polisher:
-            components["polish"] = self._polisher.state()
         return facts, components
 
+    def reserve(self, sizes: dict[str, int]) -> None:
+        """Make room for the stored arrays of the newest rule, some of which grow in a run."""
+        self._engine.reserve(sizes)
+
     def resume(
-        self, facts: Mapping[str, Any], arrays: Mapping[str, Array], rule_is_new: bool
+        self, facts: Mapping[str, Any], arrays: Mapping[str, Array], unfilled: Collection[str]
     ) -> None:
-        """Go on, once the engine's components of `state` have been filled."""
+        """Go on, once the components of `state` have been filled, but for these rules."""
         self.problem_id, self.asked = facts["problem"], facts["asked"]
-        self.restarted = facts["restarted"] or (rule_is_new and self.searching)
-        self._desk.first_failure = facts["first_failure"]
+        self.owes_finish, self._desk.first_failure = facts["owes_finish"], facts["first_failure"]
+        rule_is_new = "rule" in unfilled and self.searching
+        self.restarted = facts["restarted"] or rule_is_new
         evaluations = arrays.get("history.evaluations")
         self._engine.resume(arrays["history.values"], evaluations, rule_is_new)
-        if "polish.budget" in arrays:
-            self.begin_polish(0).resume(lambda name: arrays[f"polish.{name}"])
+        if "finish" in unfilled and self._desk.running:
+            self.asked = False
+            self._engine.start_finish()

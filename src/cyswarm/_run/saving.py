@@ -13,11 +13,16 @@ from .._evaluate.constraints import Constraints
 from .._store import archive, schema
 from .._store.schema import Checkpoint
 from ..space import Space
+from .finish import Finish
 from .run import Run
 from .setup import Setup
 from .stopping import STOP_RULES, StopRules
 
-_PLAIN = ("n_particles", "seeded", "maximize", "polish", "n_constraints", "eq_tol", "ineq_tol")
+_PLAIN = (
+    *("n_particles", "seeded", "maximize", "polish", "noisy"),
+    *("n_constraints", "eq_tol", "ineq_tol"),
+)
+_RULES = ("rule", "finish")
 
 
 def settings_of(setup: Setup) -> dict[str, Any]:
@@ -68,30 +73,38 @@ def save(run: Run, path: PathLike) -> None:
     archive.write(path, schema.KIND, schema.VERSION, *pack(run))
 
 
+def _fill(run: Run, checkpoint: Checkpoint, component: str, source: str) -> str | None:
+    """Load one component, or say why it does not fit."""
+    header, arrays = checkpoint
+    facts, _ = run.state()
+    stored, layout = header["layouts"][component], facts["layouts"][component]
+    if component == "rule" and header["rule"] not in (None, facts["rule"]):
+        return "it is another rule"
+    if stored > layout:
+        raise ValueError(
+            f"{source} is from cyswarm {header['cyswarm']}, whose {component} has the newer "
+            f"layout {stored}, and this cyswarm reads up to {layout}; upgrade cyswarm"
+        )
+    if stored < layout:
+        return f"its {component} has the layout {stored}, not {layout}"
+    if component in _RULES:
+        run.reserve(schema.sizes(component, arrays))
+    _, components = run.state()
+    return schema.fill(component, components.get(component, {}), arrays)
+
+
 def unpack(
     checkpoint: Checkpoint, source: str, constraints: Constraints, threads: int | None
 ) -> Run:
     """A rule whose state no longer fits starts anew from the stored bests. All else must fit."""
     header, arrays = checkpoint
     run = Run(stored_setup(checkpoint), constraints, threads)
-    facts, components = run.state()
-    misfits = {}
-    for component, layout in facts["layouts"].items():
-        stored = header["layouts"][component]
-        is_other_rule = component == "rule" and header["rule"] not in (None, facts["rule"])
-        if stored > layout and not is_other_rule:
-            raise ValueError(
-                f"{source} is from cyswarm {header['cyswarm']}, whose {component} has the newer "
-                f"layout {stored}, and this cyswarm reads up to {layout}; upgrade cyswarm"
-            )
-        if stored < layout or is_other_rule:
-            misfits[component] = f"its {component} has the layout {stored}, not {layout}"
-        elif misfit := schema.fill(component, components.get(component, {}), arrays):
-            misfits[component] = misfit
-    rule_is_new = misfits.pop("rule", None) is not None
-    if misfits:
-        raise ValueError(
-            f"{source} is damaged: {'; '.join(misfits.values())}. Restore it, or use another path"
-        )
-    run.resume(header, arrays, rule_is_new)
+    for component in ("swarm", "engine"):
+        if misfit := _fill(run, checkpoint, component, source):
+            raise ValueError(f"{source} is damaged: {misfit}. Restore it, or use another path")
+    unfilled = ["rule"] if _fill(run, checkpoint, "rule", source) else []
+    if header["finish"]:
+        run.add_finish(Finish(*header["finish"]))
+        unfilled += ["finish"] if _fill(run, checkpoint, "finish", source) else []
+    run.resume(header, arrays, unfilled)
     return run

@@ -4,13 +4,13 @@ from typing import Any, NamedTuple
 
 from .. import methods
 from .._base import checks
-from .._base.extras import require
 from .._base.seeding import key_from
 from .._base.types import Floats, Key
 from .._core import core
 from .._evaluate.constraints import Constraints, read_constraints
 from .._evaluate.machine import available_memory
 from ..space import Space, read_space
+from .finish import search_limits
 from .options import RunOptions
 from .stopping import StopRules, read_stop_rules
 
@@ -25,6 +25,7 @@ class Setup(NamedTuple):
     seeded: bool
     maximize: bool
     polish: bool
+    noisy: bool
     n_constraints: int
     eq_tol: float
     ineq_tol: float
@@ -35,12 +36,9 @@ class Setup(NamedTuple):
     def sign(self) -> float:
         return -1.0 if self.maximize else 1.0
 
-    def new_engine(self) -> core.Engine:
-        dim, stop = len(self.space.low), self.stop
-        if self.polish and stop.maxfev is not None:
-            from .polish import reserved
-
-            stop = stop.given(maxfev=stop.maxfev - reserved(stop.maxfev, dim))
+    def new_engine(self, constraints: Constraints) -> core.Engine:
+        dim = len(self.space.low)
+        stop = search_limits(self.stop, dim, self.polish, self.noisy)
         needed = 8.0 * (self.n_particles + 64) * (5 * dim + 24)
         try:
             if needed > 1e8 and needed > available_memory():
@@ -53,6 +51,8 @@ class Setup(NamedTuple):
                 stop,
                 x0=self.x0,
                 constrained=self.n_constraints > 0,
+                equalities=constraints.linear_equalities() if self.n_constraints else None,
+                noisy=self.noisy,
                 sign=self.sign,
                 noise=self.noise,
                 log_evaluations=self.log_evaluations,
@@ -98,8 +98,9 @@ def read_setup(
         options["ineq_tol"],
         skips,
     )
-    if polish is not None and checks.flag("polish", polish):
-        require("scipy.optimize", "scipy")
+    noisy = checks.flag("noisy", options["noisy"])
+    if polish is not None and checks.flag("polish", polish) and noisy:
+        raise ValueError("polish=True needs gradients, which noisy=True rules out; leave it out")
     setup = Setup(
         method=method,
         space=space,
@@ -110,6 +111,7 @@ def read_setup(
         seeded=options["rng"] is not None,
         maximize=maximize,
         polish=bool(polish),
+        noisy=noisy,
         n_constraints=len(constraints),
         eq_tol=constraints.eq_tol,
         ineq_tol=constraints.ineq_tol,

@@ -33,15 +33,15 @@ _CHECKS: dict[str, Callable[[str, object], Any]] = {
     "xtol": partial(checks.number, low=0),
     "patience": checks.count,
 }
-STOP_RULES = tuple(_CHECKS)
+STOP_RULES = StopRules._fields
 
 
 def read_stop_rules(options: Mapping[str, object]) -> StopRules:
-    rules: dict[str, Any] = {
-        name: None if options[name] is None else check(name, options[name])
-        for name, check in _CHECKS.items()
-    }
-    return StopRules(**rules)
+    rules: list[Any] = [options[name] for name in STOP_RULES]
+    for i, name in enumerate(STOP_RULES):
+        if rules[i] is not None:
+            rules[i] = _CHECKS[name](name, rules[i])
+    return StopRules(*rules)
 
 
 MESSAGES = {
@@ -52,6 +52,7 @@ MESSAGES = {
     "xtol": "Half the particles' best points are within xtol of the best.",
     "patience": "The best did not improve for `patience` iterations.",
     "converged": "Independent runs ended at the same best.",
+    "exhausted": "Every point of the space was tried.",
     "maxfev": "The budget of evaluations was used.",
     "maxiter": "The budget of iterations was used.",
     "maxtime": "The budget of time was used.",

@@ -9,7 +9,7 @@ from .._base import checks
 from .._base.pickles import stamped, unstamped
 from .._base.types import Floats, PathLike
 from .._evaluate.constraints import Constraint, Constraints, read_constraints
-from .._evaluate.objective import check_values
+from .._evaluate.objective import as_outcome, check_values
 from .._evaluate.threads import check_threads
 from . import old_pickles
 from .options import SWARM, RunOptions
@@ -77,7 +77,7 @@ class Swarm:
         run = self._run
         if not run.asked:
             raise RuntimeError("tell() has no points to match; call ask() first")
-        run.accept(None, (check_values(values, run.count_waiting(), "values"), None, {}))
+        run.accept(None, as_outcome(check_values(values, run.count_waiting(), "values")))
         run.asked = False
 
     @property

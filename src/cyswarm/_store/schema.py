@@ -42,6 +42,11 @@ def fields_of(arrays: Mapping[str, Array], prefix: str = "") -> Iterator[tuple[s
             yield prefix + name, array
 
 
+def sizes(component: str, arrays: Mapping[str, Array]) -> dict[str, int]:
+    prefix = f"{component}."
+    return {n.removeprefix(prefix): a.size for n, a in arrays.items() if n.startswith(prefix)}
+
+
 def _form(array: Array) -> str:
     return f"{array.dtype.name} of shape {_untiled(array).shape}"
 

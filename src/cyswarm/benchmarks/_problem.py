@@ -59,7 +59,7 @@ class Problem:
         return Problem, parts, self._words().flatten()
 
     def __setstate__(self, state: Any) -> None:
-        self._words().flat = state
+        self._words().flat[:] = state
 
     def _words(self) -> Array:
         """The noise's stream, in the order that pickles have it."""

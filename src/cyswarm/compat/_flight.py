@@ -13,6 +13,7 @@ from .._base import checks
 from .._base.types import Floats
 from .._evaluate.objective import Objective, check_value
 from .._evaluate.pools import open_pool, worker_count
+from .._run.finish import Finish
 from .._run.options import SWARM, RunOptions
 from .._run.run import Run
 from .._run.setup import read_setup
@@ -28,12 +29,10 @@ class Flight:
         self.particles = self.run.particles()
         self.step = partial(self.run.fast_path(objective).run, math.inf, 1, 1)  # one iteration
 
-    def polish(self, evaluate: Callable[[Floats], Floats]) -> None:
+    def polish(self) -> None:
         """The local search of `minimize(polish=True)`, which can only improve `best`."""
-        self.run.begin_polish(math.inf)
-        while not self.run.done:
-            batch = self.run.issue()
-            self.run.accept(batch.tickets, (evaluate(batch.points), None, {}))
+        self.run.begin_finish(Finish("polish", None))
+        self.step()
 
     def best(self) -> tuple[Floats, float]:
         """The point and its value, which is infinite unless it is feasible and a number."""

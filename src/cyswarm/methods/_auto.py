@@ -24,13 +24,17 @@ _LEAST_SIZE, _MOST_SIZE_PER_DIM, _MOST_SIZE = 16, 40, 400
 
 
 class Auto(Method):
-    """The default: Gaussian, coordinate and difference searches that share one budget.
+    """The default: a descent, Gaussians, a difference swarm and small moves on one budget.
 
     Attributes:
         small: The weight of small Gaussian restarts in the budget.
         large: That of large ones.
         swarm: The share of the budget that the difference swarm may use.
         sweep: Try changing one variable at a time in each new best.
+        descent: Follow finite-difference gradients, as long as that works.
+        model: Let a quadratic model stand in for some of a Gaussian's evaluations.
+        log_axes: Sample some restarts by decades, where a variable's range comes near 0.
+        steps: Try flips, swaps and unit steps on the integers of each new best.
         agreement: End when this many runs end at the best; 0 for never. None is 5 for a
             call with neither a budget nor a target, and otherwise 0.
         rtol: Two values are the same answer within `atol + rtol * abs(value)`. Each run
@@ -38,6 +42,10 @@ class Auto(Method):
         atol: See `rtol`.
         fixed_size: Every batch has `n_particles` points. None is True for a call that gives
             `n_particles` or `maxiter`.
+
+    Examples:
+        >>> Auto(swarm=0, descent=False).descent
+        False
     """
 
     name = "auto"
@@ -47,6 +55,10 @@ class Auto(Method):
     large: float = setting(default=3.0, check=positive)
     swarm: float = setting(default=0.5, check=share)
     sweep: bool = setting(default=True, check=flag)
+    descent: bool = setting(default=True, check=flag, added=True)
+    model: bool = setting(default=True, check=flag, added=True)
+    log_axes: bool = setting(default=True, check=flag, added=True)
+    steps: bool = setting(default=True, check=flag, added=True)
     agreement: int | None = setting(default=None, check=optional(partial(count, least=0)))
     rtol: float = setting(default=1e-10, check=positive)
     atol: float = setting(default=0.0, check=positive)

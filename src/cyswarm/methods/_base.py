@@ -40,8 +40,12 @@ USUAL_SIZE = 40  # as in most of the papers
 REGISTRY: dict[str, type[Method]] = {}
 
 
-def setting(*, default: Any, check: Check) -> Any:
-    return field(default=default, metadata={"check": check})
+def setting(*, default: Any, check: Check, added: bool = False) -> Any:
+    """One that was `added` after its class's first release is shown only if it is changed.
+
+    A stored study knows its methods by their repr, which has to stay the same.
+    """
+    return field(default=default, repr=not added, metadata={"check": check})
 
 
 def schedule(argument: str, value: object) -> Schedule:
@@ -107,7 +111,8 @@ class Method:
         return hash((type(self), *values_of(self).values()))
 
     def __repr__(self) -> str:
-        settings = ", ".join(f"{name}={value!r}" for name, value in values_of(self).items())
+        shown = [f.name for f in fields(self) if f.repr or getattr(self, f.name) != f.default]
+        settings = ", ".join(f"{name}={getattr(self, name)!r}" for name in shown)
         return f"{type(self).__name__}({settings})"
 
     def _fitted(self, space: Space, stop: Stopping, sized: bool) -> Fitted:

@@ -73,6 +73,12 @@ cdef class Storage:
         memcpy(copy, reals_of(source), count * sizeof(double))
         return copy
 
+    cdef object release(self, str name):
+        """Forget the array of this name, if there is one, and return what holds its memory."""
+        for i, entry in enumerate(self.blocks):
+            if isinstance(entry, tuple) and entry[:2] == (self.component, name):
+                return self.blocks.pop(i)
+
     cdef dict named(self):
         """Live views by component and name. Tiles appear as (blocks, LANES, rows)."""
         cdef dict views = {}

@@ -1,6 +1,6 @@
 # Provides: Engine, the steps of a batch: open it, move its blocks, take in values, absorb them.
-# Uses: base/, functions/, engine/ranking, engine/violations, engine/flock, engine/relaxation,
-#     engine/stopping, engine/history, engine/rule
+# Uses: base/, functions/, engine/ranking, engine/violations, engine/plane, engine/flock,
+#     engine/relaxation, engine/stopping, engine/history, engine/rule
 #
 # Each step notes what it has done, so a batch can be left at any point and finished by any
 # route.
@@ -31,7 +31,8 @@ cdef inline Index count_marks(uint64_t marks) noexcept nogil:
 @cython.final
 cdef class Engine:
     cdef Flock flock
-    cdef Rule rule
+    cdef Rule search
+    cdef Rule rule  # the search, and after it the finish
     cdef Noise noise
     cdef Stream* noise_streams
     cdef Limits limits
@@ -40,9 +41,6 @@ cdef class Engine:
     cdef double started  # the clock's reading when `elapsed` was 0
     cdef uint8_t* marks
     cdef uint8_t* stages
-    # The best point ever evaluated, with equalities not relaxed.
-    cdef double* record
-    cdef Score* record_score
     cdef History history
     cdef readonly str rule_name
     cdef readonly dict layouts  # by component
@@ -52,13 +50,15 @@ cdef class Engine:
 
     def __init__(
         self, method, space, Index capacity, key, stop, *, x0, bint constrained,
-        double sign, Noise noise, bint log_evaluations,
+        equalities, bint noisy, double sign, Noise noise, bint log_evaluations,
     ):
         cdef Storage storage = Storage()
         storage.component = "swarm"
         cdef Flock flock = Flock(storage, space, capacity, key, constrained)
         self.flock, self.counters = flock, flock.counters
-        self.sign, self.noise = sign, noise
+        self.sign, self.noise, flock.noisy = sign, noise, noisy
+        if equalities is not None:
+            flock.plane = Plane(storage, space, *equalities)
         self.limits = read_limits(stop, sign)
         storage.component = "engine"
         if noise is not None:
@@ -67,20 +67,25 @@ cdef class Engine:
             )
         self.marks = storage.flags("marks", (flock.blocks + 1) * LANES)
         self.stages = storage.flags("stages", flock.blocks + 1)
-        self.record = storage.reals("record", flock.dim)
-        self.record_score = flock.scores("record_score", 1)
+        flock.record = storage.reals("record", flock.dim)
+        flock.record_score = flock.scores("record_score", 1)
         nothing = new_array(0, cnp.NPY_FLOAT64)
         self.history = History(nothing, nothing if log_evaluations else None)
         self.reserve_scratch(1)
-        storage.component = "rule"
+        self.layouts = {"swarm": SWARM_LAYOUT, "engine": ENGINE_LAYOUT}
         self.rule_name = method._rule
-        rule, layout = RULES[self.rule_name]
-        self.layouts = {"swarm": SWARM_LAYOUT, "engine": ENGINE_LAYOUT, "rule": layout}
-        self.rule = rule()
-        self.rule.flock, self.rule.limits = flock, &self.limits
-        self.rule.setup(method)
+        self.install("rule", self.rule_name, method)
+        self.search = self.rule
         self.started = clock()
         self.open_first_batch(as_points(x0, flock.dim)[:capacity])
+
+    cdef void install(self, str component, str name, settings):
+        rule, self.layouts[component] = RULES[name]
+        self.flock.storage.component = component
+        self.rule = rule()
+        self.rule.flock, self.rule.limits = self.flock, &self.limits
+        self.rule.setup(settings)
+        self.rule.independent &= self.flock.plane is None
 
     cdef int open_first_batch(self, cnp.ndarray x0) except -1:
         cdef Index i, block, placed = len(x0)
@@ -92,8 +97,9 @@ cdef class Engine:
             for i in range(placed):
                 self.flock.place(i, rows + i * self.flock.dim)
             self.flock.gauges.slack = INFINITY if self.flock.constrained else 0.0
+            self.flock.placed = placed
             self.rule.start()
-            self.fit_budget()
+            self.seal_batch()
         return 0
 
     cdef inline bint history_is_full(self) noexcept nogil:
@@ -112,11 +118,22 @@ cdef class Engine:
 
     # The steps of a batch
 
-    cdef inline void fit_budget(self) noexcept nogil:
+    cdef inline bint is_running(self) noexcept nogil:
+        if self.rule is self.search:
+            return self.counters.status == RUNNING
+        return self.counters.finishing
+
+    cdef inline double admitted_slack(self) noexcept nogil:
+        """A descent needs values beside its equalities, although it ranks such points low."""
+        return INFINITY if self.counters.is_probe else self.flock.gauges.slack
+
+    cdef inline void seal_batch(self) noexcept nogil:
         self.counters.count = <int64_t>at_most(
             self.counters.count, self.limits.maxfev - self.counters.tried
         )
         self.counters.is_open = True
+        if self.flock.plane is not None:
+            self.flock.land_batch(self.scratch)
         if CYSWARM_CHECKED:
             invariant(
                 1 <= self.counters.count <= self.counters.size <= self.flock.capacity,
@@ -138,16 +155,16 @@ cdef class Engine:
         self.stages[self.flock.blocks] = MOVED | KEPT
         if self.counters.is_trial:
             self.counters.count = 1
-            self.fit_budget()
+            self.seal_batch()
             return
         self.flock.gauges.progress = progress_of(self.flock, &self.limits)
-        self.counters.count = self.counters.size
+        self.counters.count, self.counters.is_probe = self.counters.size, False
         self.flock.threads = threads
         self.rule.prepare()
         if not self.rule.independent:
             self.advance(0, self.end_block(), MOVED, None, threads)
             self.rule.settle()
-        self.fit_budget()
+        self.seal_batch()
 
     cdef void move_batch(self, int threads):
         """Have a batch open, with all its points in place."""
@@ -160,7 +177,7 @@ cdef class Engine:
 
     cdef inline void screen(self, Index i, const Violation* found) noexcept nogil:
         self.flock.score[i] = score_of(NAN, found)
-        self.marks[i] = ADMITTED if is_admitted(found, self.flock.gauges.slack) else SKIPPED
+        self.marks[i] = ADMITTED if is_admitted(found, self.admitted_slack()) else SKIPPED
 
     cdef inline void take(self, Index i, double value) noexcept nogil:
         if CYSWARM_CHECKED:
@@ -235,7 +252,7 @@ cdef class Engine:
         cdef Index i, first = self.flock.first(), end = self.flock.end()
         cdef Index best = -1, skipped = 0, known = self.count_known(&skipped)
         cdef const Score* score = self.flock.score
-        cdef const Score* rival = self.record_score
+        cdef const Score* rival = self.flock.record_score
         cdef bint unrivalled = self.counters.tried == 0
         cdef double bar = NAN if unrivalled or self.flock.constrained else rival.value
         for i in range(first, end):
@@ -258,8 +275,8 @@ cdef class Engine:
         if CYSWARM_CHECKED:
             self.check_batch(tried)
         if best >= 0:
-            self.flock.read_point(self.flock.x, best, self.record)
-            self.record_score[0] = self.flock.score[best]
+            self.flock.read_point(self.flock.x, best, self.flock.record)
+            self.flock.record_score[0] = self.flock.score[best]
             counters.stalled = -1
         if counters.is_trial:
             self.rule.learn_trial()
@@ -271,8 +288,20 @@ cdef class Engine:
             wants_trial = self.rule.learn()
         counters.is_open = False
         counters.is_trial = wants_trial and counters.tried < self.limits.maxfev
-        if not counters.is_trial:
+        if counters.finishing:
+            counters.finishing = self.may_finish()
+        elif not counters.is_trial:
             self.close_iteration()
+
+    cdef bint may_finish(self) noexcept nogil:
+        if self.limits.maxtime < INFINITY:
+            self.flock.gauges.elapsed = clock() - self.started
+        return (
+            self.rule.verdict == RUNNING
+            and self.counters.tried < self.limits.maxfev
+            and self.flock.gauges.elapsed < self.limits.maxtime
+            and not is_on_target(self.flock, &self.limits)
+        )
 
     cdef void close_batch(self, int threads):
         """`absorb`, for callers that hold the GIL."""
@@ -297,25 +326,35 @@ cdef class Engine:
         cdef Counters* counters = self.counters
         counters.iteration += 1
         counters.stalled += 1
-        self.history.write(counters.iteration, self.sign * self.record_score.value, counters.tried)
+        cdef double best = self.sign * self.flock.record_score.value
+        self.history.write(counters.iteration, best, counters.tried)
         if self.limits.maxtime < INFINITY:
             self.flock.gauges.elapsed = clock() - self.started
-        counters.status = stop_reason(
-            self.flock, &self.limits, self.record_score, self.rule.converged
-        )
+        counters.status = stop_reason(self.flock, &self.limits, self.rule.verdict)
 
-    cdef void take_outsider(
-        self, const double* point, double value, const Violation* found
-    ) noexcept nogil:
-        """Count a point that belongs to no batch."""
-        cdef Score score = score_of(self.sign * value, found)
-        self.counters.tried += 1
-        self.counters.valued += 1
-        if outranks(&score, self.record_score, 0.0):
-            self.record_score[0] = score
-            memcpy(self.record, point, self.flock.dim * sizeof(double))
+    # After the search
+
+    def add_finish(self, str name, stop):
+        """Hand the run to the rule "polish" or "estimate", with limits of its own."""
+        self.limits = read_limits(stop, self.sign)
+        self.install("finish", name, self.search)
+
+    def start_finish(self):
+        """A batch that is open is given up."""
+        self.counters.is_open = self.counters.is_trial = False
+        self.flock.gauges.slack = 0.0
+        self.rule.start()
+        self.counters.finishing = self.may_finish()
 
     # Reports, and the state
+
+    @property
+    def searching(self):
+        return self.counters.status == RUNNING and self.rule is self.search
+
+    @property
+    def error(self):
+        return self.flock.gauges.error
 
     @property
     def best_values(self):
@@ -341,11 +380,15 @@ cdef class Engine:
         return clock() - self.started
 
     def trace(self):
-        return self.rule.trace()
+        return self.search.trace()
 
     def state(self):
         """Live views of all the arrays that make up the run, by component and name."""
         return self.flock.storage.named()
+
+    def reserve(self, dict sizes):
+        """Before the newest rule's stored state is written back: its arrays' sizes by name."""
+        self.rule.reserve(sizes)
 
     def resume(self, best_values, evaluations, bint rule_is_new):
         """Go on from what was written into `state()`, which may lack the rule's part."""

@@ -41,7 +41,7 @@ cdef class Evaluator:
     cdef object fun, check_value, check_values  # the checks see what is not plain floats
     cdef tuple args
     cdef bint vectorized, skips
-    cdef object violations  # of (n, dim) points
+    cdef object violations, violations_and_margins  # of (n, dim) points
     cdef bint screens_together
 
     def __init__(self, objective, constraints):
@@ -51,6 +51,7 @@ cdef class Evaluator:
             self.check_value, self.check_values = objective.check_value, objective.check_values
         if constraints:
             self.violations, self.screens_together = constraints.violations, constraints.vectorized
+            self.violations_and_margins = constraints.violations_and_margins
 
     cdef inline double value_at(self, cnp.ndarray point) except? -1:
         value = call(self.fun, point, self.args, self.skips)
@@ -78,12 +79,18 @@ cdef class Evaluator:
             return np.full(len(rows), NAN)
 
     cdef void measure(
-        self, cnp.ndarray points, Index begin, Index end, Violation* found, dict failures
+        self, cnp.ndarray points, Index begin, Index end, Violation* found,
+        dict margins, dict failures,
     ):
-        """Fill these rows of `found`. Where a constraint fails, none is met."""
+        """Fill these rows of `found`, and of `margins` if given. A failure meets nothing."""
         cdef Index row
+        part = points if end - begin == len(points) else points[begin:end]
         try:
-            measured = self.violations(points if end - begin == len(points) else points[begin:end])
+            if margins is None:
+                measured = self.violations(part)
+            else:
+                measured, (hard, soft) = self.violations_and_margins(part)
+                margins.update(zip(range(begin, end), zip(hard, soft)))
         except Failure as failure:
             for row in range(begin, end):
                 found[row] = Violation(inequality=INFINITY, equality=INFINITY, worst=INFINITY)
@@ -93,8 +100,8 @@ cdef class Evaluator:
             found + begin, violations_of(measured, end - begin), (end - begin) * sizeof(Violation)
         )
 
-    cpdef tuple evaluate(self, cnp.ndarray points, double slack):
-        """(values, violations, failures by row). The objective may change `points`.
+    cpdef tuple evaluate(self, cnp.ndarray points, double slack, bint wants_margins):
+        """(values, violations, margins, failures). The objective may change `points`.
 
         A point's constraints are called just before its objective, so the two can share work.
         """
@@ -102,17 +109,18 @@ cdef class Evaluator:
         cdef Index row, count = len(points)
         cdef dict failures = {}
         if self.vectorized and self.violations is None:
-            return self.try_values_at(points, range(count), failures), None, failures
+            return self.try_values_at(points, range(count), failures), None, None, failures
         cdef cnp.ndarray values = new_array(count, cnp.NPY_FLOAT64)
         cdef cnp.ndarray violations = None if self.violations is None else new_violations(count)
         cdef Violation* found = NULL if violations is None else <Violation*>violations.data
+        cdef dict margins = {} if wants_margins else None
         cdef list admitted = []
         if self.screens_together and count:
-            self.measure(points, 0, count, found, failures)
+            self.measure(points, 0, count, found, margins, failures)
         for row in range(count):
             reals_of(values)[row] = NAN
             if found != NULL and not self.screens_together:
-                self.measure(points, row, row + 1, found, failures)
+                self.measure(points, row, row + 1, found, margins, failures)
             if self.fun is None or (found != NULL and not is_admitted(found + row, slack)):
                 continue
             if self.vectorized:
@@ -124,4 +132,4 @@ cdef class Evaluator:
                 failures[row] = str(failure)
         if admitted:
             values[admitted] = self.try_values_at(points[admitted], admitted, failures)
-        return None if self.fun is None else values, violations, failures
+        return None if self.fun is None else values, violations, margins, failures

@@ -1,6 +1,6 @@
 # Provides: Flock, the state that every method shares: the box, the particles, their bests and
 #     the counters.
-# Uses: base/, engine/ranking
+# Uses: base/, engine/ranking, engine/plane
 
 cdef enum:
     GROUP = 16  # blocks that are summed together, whatever the number of threads
@@ -15,6 +15,8 @@ cdef struct Counters:
     int64_t size       # particles in the swarm
     int64_t is_open    # the batch is prepared and not yet absorbed
     int64_t is_trial   # the batch is one extra point, in the spare block
+    int64_t is_probe   # its points measure slopes, and need the constraints' margins
+    int64_t finishing  # the search has ended, and a polish or an estimate is under way
     int64_t leader     # the particle that gave the leader
     int64_t stalled    # iterations since the record improved
     int64_t status
@@ -25,6 +27,7 @@ cdef struct Gauges:
     double slack     # the equality violation that ranks as feasible for now
     double first_slack
     double elapsed
+    double error     # the standard error of the record's value, once it has been estimated
 
 cdef Fields COUNTERS = Fields(<Counters[:1]><Counters*>UNREAD)
 cdef Fields GAUGES = Fields(<Gauges[:1]><Gauges*>UNREAD)
@@ -34,8 +37,9 @@ cdef Fields GAUGES = Fields(<Gauges[:1]><Gauges*>UNREAD)
 cdef class Flock:
     cdef Storage storage
     cdef Index dim, capacity, blocks
+    cdef Index placed  # the first particles, which stand at x0
     cdef Index tile  # doubles in a tile
-    cdef bint constrained
+    cdef bint constrained, noisy
     cdef Counters* counters
     cdef Gauges* gauges
     # The box and the start region. An integer's range is widened by a half each way.
@@ -44,6 +48,9 @@ cdef class Flock:
     cdef double* start_low
     cdef double* start_high
     cdef double* integral  # 1 for an integer variable; NULL if there is none
+    cdef int64_t* integers  # those that are not fixed
+    cdef Index integer_count, real_count
+    cdef Plane plane  # None without linear equalities
     # Positions, with one spare block for a trial point, and own bests.
     cdef double* x
     cdef Score* score
@@ -53,6 +60,9 @@ cdef class Flock:
     # The best that the particles follow, in every lane of one tile.
     cdef double* leader
     cdef Score* leader_score
+    # The best point ever evaluated, with equalities not relaxed.
+    cdef double* record
+    cdef Score* record_score
     cdef double* sums  # work tiles for `weigh`, one per group of blocks
     cdef int threads
     cdef Stream* streams
@@ -60,7 +70,7 @@ cdef class Flock:
     cdef Seeder seeder
 
     def __init__(self, Storage storage, space, Index capacity, key, bint constrained):
-        cdef Index dim = len(space.low), blocks = blocks_for(capacity)
+        cdef Index j, dim = len(space.low), blocks = blocks_for(capacity)
         self.storage, self.constrained = storage, constrained
         self.dim, self.capacity, self.blocks = dim, capacity, blocks
         self.tile = dim * LANES
@@ -72,6 +82,12 @@ cdef class Flock:
         self.start_high = storage.constants(space.start_high, dim)
         if space.integral is not None:
             self.integral = storage.constants(space.integral, dim)
+            self.integers = storage.integers(None, dim)
+            for j in range(dim):
+                self.integers[self.integer_count] = j
+                self.integer_count += self.integral[j] != 0 and self.width(j) > 1
+        for j in range(dim):
+            self.real_count += self.is_real(j)
         self.x = storage.tiles("position", blocks + 1, dim)
         self.score = self.scores("score", (blocks + 1) * LANES)
         self.own = self.tiles("own_best")
@@ -83,7 +99,7 @@ cdef class Flock:
         self.seeder = Seeder(key[0], key[1])
         self.streams = new_streams(storage, "streams", blocks, &self.seeder)
         self.shared_stream = new_streams(storage, "shared_stream", 1, &self.seeder)
-        self.counters.iteration = -1
+        self.counters.iteration, self.gauges.error = -1, NAN
         self.counters.size = self.counters.count = capacity
 
     cdef double* tiles(self, str name):
@@ -117,6 +133,19 @@ cdef class Flock:
 
     cdef inline double width(self, Index j) noexcept nogil:
         return self.high[j] - self.low[j]
+
+    cdef inline bint is_real(self, Index j) noexcept nogil:
+        """Neither fixed nor an integer."""
+        return self.width(j) > 0 and (self.integral == NULL or self.integral[j] == 0)
+
+    cdef inline Index pick_integer(self, Stream* stream, Index k) noexcept nogil:
+        return self.integers[pick(stream, k, self.integer_count)]
+
+    cdef void step_integer(self, double* x, Index step, Stream* stream, Index k) noexcept nogil:
+        """Move a random integer of a row or column by one, away from the wall if it is on one."""
+        cdef Index j = self.pick_integer(stream, k)
+        cdef double by = 1.0 if uniform(stream, k) < 0.5 else -1.0
+        x[j * step] += by if self.low[j] < x[j * step] + by < self.high[j] else -by
 
     cdef inline double rounded(self, double x, Index j) noexcept nogil:
         if self.integral[j] == 0:
@@ -168,6 +197,16 @@ cdef class Flock:
         for j in range(self.dim):
             x[j * LANES] = clip(row[j], self.low[j], self.high[j])
 
+    cdef void land_batch(self, double* row) noexcept nogil:
+        """Put the batch's points on the linear equalities. Integers keep their fractions."""
+        cdef Index i, j
+        for i in range(self.first(), self.end()):
+            self.read_point(self.x, i, row)
+            self.plane.land(row)
+            for j in range(self.dim):
+                if self.is_real(j):
+                    column(self.x, i, self.dim)[j * LANES] = row[j]
+
     cdef void confine(self, Index block) noexcept nogil:
         """Clip a block's positions to the box."""
         cdef double* x = self.x + block * self.tile
@@ -217,6 +256,10 @@ cdef class Flock:
         """Make a column the leader."""
         broadcast(point, LANES, self.leader, self.dim)
         self.leader_score[0] = score[0]
+
+    cdef void follow_record(self) noexcept nogil:
+        broadcast(self.record, 1, self.leader, self.dim)
+        self.leader_score[0] = self.record_score[0]
 
     cdef bint elect_leader(self, bint forget) noexcept nogil:
         """Follow the best own best if it beats the leader. True if it did."""

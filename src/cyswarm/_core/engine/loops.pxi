@@ -109,7 +109,7 @@ cdef class CompiledLoop:
         self.pace.checked = clock()
         self.pace.deadline = self.pace.checked + seconds
         with nogil:
-            while counters.status == RUNNING and counters.iteration < last:
+            while self.engine.is_running() and counters.iteration < last:
                 self.engine.open_batch(threads)
                 units = self.work(threads)
                 total += units
@@ -149,22 +149,27 @@ cdef class PythonLoop:
         self.desk, self.engine, self.evaluator = desk, desk.engine, evaluator
         self.punctual = punctual
 
+    cdef inline tuple evaluate(self, cnp.ndarray points):
+        cdef Engine engine = self.engine
+        return self.evaluator.evaluate(points, engine.admitted_slack(), engine.counters.is_probe)
+
     cdef void call_once(self, int threads):
         cdef cnp.ndarray points = self.desk.issue(threads)
         if self.evaluator.violations is None and not self.evaluator.skips:  # only values can come
-            self.desk.accept(None, self.evaluator.values_at(points), None, None)
+            self.desk.accept(None, self.evaluator.values_at(points), None, None, None)
             return
-        values, violations, failures = self.evaluator.evaluate(
-            points, self.engine.flock.gauges.slack
-        )
-        self.desk.accept(None, values, violations, failures)
+        values, violations, margins, failures = self.evaluate(points)
+        self.desk.accept(None, values, violations, margins, failures)
 
     cdef void call_screened(self, Index i):
         cdef Flock flock = self.engine.flock
         cdef cnp.ndarray points = new_points(1, flock.dim)
         flock.read_point(flock.x, i, reals_of(points))
-        values, violations, failures = self.evaluator.evaluate(points, flock.gauges.slack)
-        self.desk.answer(i, reals_of(values), violations_of(violations, 1), failures.get(0))
+        values, violations, margins, failures = self.evaluate(points)
+        self.desk.answer(
+            i, reals_of(values), violations_of(violations, 1),
+            margins.get(0) if margins else None, failures.get(0),
+        )
 
     cdef bint call_for_each(self, Index* slot, double deadline) except -1:
         """Evaluate the points from `slot` on, and move it along. True if it got to the end."""
@@ -198,7 +203,7 @@ cdef class PythonLoop:
                     self.engine.close_batch(threads)
                 return
             except Failure as failure:
-                self.desk.answer(slot, &no_value, NULL, str(failure))
+                self.desk.answer(slot, &no_value, NULL, None, str(failure))
             if self.punctual and clock() >= deadline:
                 return
 
@@ -208,7 +213,7 @@ cdef class PythonLoop:
         cdef int64_t last = counters.iteration + iterations
         cdef double deadline = clock() + seconds
         cdef Index batches = 0
-        while counters.status == RUNNING and counters.iteration < last:
+        while self.engine.is_running() and counters.iteration < last:
             if self.evaluator.vectorized:
                 self.call_once(threads)
             else:

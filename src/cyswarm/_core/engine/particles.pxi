@@ -5,12 +5,11 @@
 cdef class Particles:
     """Arrays go by their names in the state: "position", "own_best", "velocity" and so on."""
 
-    cdef Engine engine
     cdef Flock flock
     cdef readonly dict state  # live views of the swarm's arrays and the rule's
 
     def __init__(self, Engine engine not None):
-        self.engine, self.flock = engine, engine.flock
+        self.flock = engine.flock
         components = engine.state()
         self.state = {**components["swarm"], **components.get("rule", {})}
 
@@ -49,9 +48,8 @@ cdef class Particles:
         cdef Index i
         for i in range(self.flock.capacity):
             total += at_most(self.flock.own_score[i].value, INFINITY)
-        return at_most(self.engine.record_score.value, INFINITY), total / self.flock.capacity
+        return at_most(self.flock.record_score.value, INFINITY), total / self.flock.capacity
 
     def follow_record(self):
         """Lead the swarm to the record, which may have been offered from outside."""
-        broadcast(self.engine.record, 1, self.flock.leader, self.flock.dim)
-        self.flock.leader_score[0] = self.engine.record_score[0]
+        self.flock.follow_record()

@@ -4,6 +4,9 @@
 # In each iteration the engine calls `prepare`, `move` for every block,
 # `settle`, then `keep` for every block once it has its scores, and `learn`.
 
+cdef enum:
+    MOST_NOMINEES = 16
+
 cdef dict RULES = {}
 
 
@@ -18,7 +21,7 @@ cdef class Rule:
     # True if `move` reads no other block and there is no `settle`. A block can then
     # be moved, evaluated and kept in one pass, while it is in the cache.
     cdef bint independent
-    cdef bint converged  # set in `learn` to end the run
+    cdef Status verdict  # set in `learn` to end the run
 
     cdef int setup(self, settings) except -1:
         """Read the settings and allocate. What must survive needs a name.
@@ -27,6 +30,12 @@ cdef class Rule:
         is how a run goes on when its stored state has another layout.
         """
         return 0
+
+    cdef void reserve(self, dict sizes):
+        """Allocate what grows during a run, given the sizes of the stored arrays by name."""
+
+    cdef void take_margins(self, Index slot, cnp.ndarray hard, cnp.ndarray soft):
+        """The constraints' margins at a point of a probing batch."""
 
     cdef void start(self) noexcept nogil:
         """The first positions are in place, and not yet evaluated."""
@@ -57,6 +66,22 @@ cdef class Rule:
     cdef double maturity(self) noexcept nogil:
         """How far the search has come, from 0 to 1, for relaxing equalities."""
         return self.flock.gauges.progress
+
+    cdef Index nominate(self, double* rows) noexcept nogil:
+        """Write the points that may be best under noise, the likeliest first, and count them.
+
+        They are the record, the mean of the own bests, and the first of those.
+        """
+        cdef Index i, j, dim = self.flock.dim, size = self.flock.counters.size
+        copy(self.flock.record, rows, dim)
+        clear(rows + dim, dim)
+        for i in range(size):
+            for j in range(dim):
+                rows[dim + j] += column(self.flock.own, i, dim)[j * LANES] / size
+        size = min(size, MOST_NOMINEES - 2)
+        for i in range(size):
+            read_column(column(self.flock.own, i, dim), rows + (2 + i) * dim, dim)
+        return 2 + size
 
     cdef list trace(self):
         """The latest turns, for a rule that has searches take turns."""

@@ -12,11 +12,16 @@ cdef enum Status:  # checkpoints hold these numbers
     MAXITER = 7
     MAXTIME = 8
     CALLBACK = 9
+    EXHAUSTED = 10
 
 STATUSES = (
     "running", "target", "ftol", "xtol", "patience", "converged",
-    "maxfev", "maxiter", "maxtime", "callback",
+    "maxfev", "maxiter", "maxtime", "callback", "exhausted",
 )
+
+
+cdef enum:
+    LEAST_SWARM = 4  # a smaller batch says nothing about how far the search has come together
 
 
 cdef struct Limits:
@@ -81,22 +86,26 @@ cdef bint points_agree(Flock flock, double xtol) noexcept nogil:
     return is_half(flock, near)
 
 
-cdef Status stop_reason(
-    Flock flock, const Limits* limits, const Score* record, bint converged
-) noexcept nogil:
+cdef inline bint is_on_target(Flock flock, const Limits* limits) noexcept nogil:
+    return violation(flock.record_score, 0.0) == 0 and flock.record_score.value <= limits.target
+
+
+cdef Status stop_reason(Flock flock, const Limits* limits, Status verdict) noexcept nogil:
+    """`verdict` is the rule's own."""
     cdef Counters* counters = flock.counters
-    if violation(record, 0.0) == 0 and record.value <= limits.target:
+    if is_on_target(flock, limits):
         return TARGET
+    cdef bint is_swarm = not counters.is_probe and counters.size >= min(LEAST_SWARM, flock.capacity)
     # While equalities are relaxed, a settled swarm is not finished.
-    if violation(flock.leader_score, 0.0) == 0:
+    if violation(flock.leader_score, 0.0) == 0 and is_swarm:
         if limits.ftol >= 0 and values_agree(flock, limits.ftol):
             return FTOL
         if limits.xtol >= 0 and points_agree(flock, limits.xtol):
             return XTOL
     if counters.stalled >= limits.patience:
         return PATIENCE
-    if converged:
-        return CONVERGED
+    if verdict != RUNNING:
+        return verdict
     if counters.tried >= limits.maxfev:
         return MAXFEV
     if counters.iteration >= limits.maxiter:

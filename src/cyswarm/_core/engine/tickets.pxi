@@ -34,7 +34,7 @@ cdef class Desk:
     cpdef cnp.ndarray issue(self, int threads):
         """A new array of the points that wait for a value. It opens a batch if none is open."""
         cdef Index i, dim = self.flock.dim
-        if self.counters.status != RUNNING:
+        if not self.engine.is_running():
             return new_points(0, dim)
         self.engine.move_batch(threads)
         cdef cnp.ndarray points = new_points(self.count_waiting(), dim)
@@ -68,11 +68,11 @@ cdef class Desk:
             raise ValueError(f"ticket {ticket} has not been issued")
         return slot if offset >= 0 and self.engine.waits(slot) else -1
 
-    cpdef accept(self, tickets, values, violations, dict failures):
+    cpdef accept(self, tickets, values, violations, dict margins, dict failures):
         """Take outcomes by ticket, in any order, and close the batch if that completes it.
 
         `tickets` is None for all that wait. `values` and `violations` have a row per ticket or
-        are None, and `failures` has messages by row. A ticket's first answer stands.
+        are None; `margins` and `failures` go by row. A ticket's first answer stands.
         """
         cdef Index count = self.count_waiting() if tickets is None else len(tickets)
         cdef const int64_t* ticket = NULL
@@ -92,12 +92,13 @@ cdef class Desk:
         if only_values and tickets is None and count == self.counters.count:
             self.engine.take_batch(value)  # the usual case, at once
         else:
-            self.answer_each(count, ticket, value, found, failures)
+            self.answer_each(count, ticket, value, found, margins, failures)
         if self.counters.is_open:
             self.engine.close_batch(1)
 
     cdef void answer_each(
-        self, Index count, const int64_t* ticket, double* value, Violation* found, dict failures
+        self, Index count, const int64_t* ticket, double* value, Violation* found,
+        dict margins, dict failures,
     ):
         cdef Index row, slot = self.flock.first() - 1
         for row in range(count):
@@ -112,37 +113,37 @@ cdef class Desk:
                     slot,
                     NULL if value == NULL else value + row,
                     NULL if found == NULL else found + row,
+                    margins.get(row) if margins else None,
                     failures.get(row) if failures else None,
                 )
 
     cdef inline void answer(
-        self, Index slot, const double* value, const Violation* found, str failure
+        self, Index slot, const double* value, const Violation* found, tuple margins, str failure
     ):
-        """Take whichever of the three is known about a point that waits."""
+        """Take whichever of these is known about a point that waits."""
         if failure is not None:
-            self.count_failure(failure)
+            self.counters.failed += 1
+            self.first_failure = self.first_failure or failure
+        if margins is not None:
+            hard, soft = margins
+            self.engine.rule.take_margins(slot, as_reals(hard), as_reals(soft))
         if found != NULL:
             self.engine.screen(slot, found)
         if value != NULL and self.engine.waits(slot):
             self.engine.take(slot, value[0])
 
-    cpdef count_failure(self, str message):
-        self.counters.failed += 1
-        self.first_failure = self.first_failure or message
+    def offer(self, point, double value):
+        """Count a feasible point that had no ticket, and keep it if it is a record.
 
-    def offer(self, points, values, violations):
-        """Count points that had no ticket, and keep the best if it is a record.
-
-        They take the next serial numbers, so no ticket may be out.
+        It takes the next serial number, so no ticket may be out.
         """
-        cdef cnp.ndarray rows = as_points(points, self.flock.dim)
-        cdef Violation met = Violation(inequality=0.0, equality=0.0, worst=0.0)
-        cdef Index i, dim = self.flock.dim, count = len(rows)
-        cdef Violation* found = NULL if violations is None else violations_of(violations, count)
-        for i in range(count):
-            self.engine.take_outsider(
-                reals_of(rows) + i * dim, values[i], &met if found == NULL else found + i
-            )
+        cdef cnp.ndarray row = as_points([point], self.flock.dim)
+        cdef Score score = Score(self.engine.sign * value, 0.0, 0.0, 0.0)
+        self.counters.tried += 1
+        self.counters.valued += 1
+        if outranks(&score, self.flock.record_score, 0.0):
+            self.flock.record_score[0] = score
+            copy(reals_of(row), self.flock.record, self.flock.dim)
 
     def halt(self):
         """End the run at the callback's wish."""
@@ -153,9 +154,9 @@ cdef class Desk:
         cdef Engine engine = self.engine
         cdef Best best = Best.__new__(Best)
         cdef Index tried = 0, valued = 0, slot = -1
-        cdef Score score = engine.record_score[0]
+        cdef Score score = self.flock.record_score[0]
         best.x = new_array(self.flock.dim, cnp.NPY_FLOAT64)
-        memcpy(reals_of(best.x), engine.record, self.flock.dim * sizeof(double))
+        memcpy(reals_of(best.x), self.flock.record, self.flock.dim * sizeof(double))
         if self.counters.is_open:
             slot = engine.survey(&tried, &valued)
         if slot >= 0:
@@ -172,8 +173,12 @@ cdef class Desk:
 
     @property
     def running(self):
-        return self.counters.status == RUNNING
+        return self.engine.is_running()
 
     @property
     def slack(self):
-        return self.flock.gauges.slack
+        return self.engine.admitted_slack()
+
+    @property
+    def wants_margins(self):
+        return self.counters.is_probe

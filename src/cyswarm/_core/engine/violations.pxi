@@ -65,6 +65,37 @@ def violations(list values, list lows, list highs, double eq_tol, double ineq_to
     return summary
 
 
+def margins(list values, list lows, list highs, double eq_tol, double ineq_tol):
+    """Per point, how far each side of each constraint is from being broken.
+
+    The inequalities' and the equalities' come as two arrays. An equality has two sides.
+    """
+    cdef Index i, j, k, width, limits, hard = 0, soft = 0, count = len(values[0])
+    cdef Index most = 2 * sum([cnp.PyArray_DIM(found, 1) for found in values])
+    cdef cnp.ndarray hards = new_points(count, most), softs = new_points(count, most)
+    cdef cnp.ndarray results, low_ends, high_ends
+    cdef double value, low, high
+    for i in range(len(values)):
+        results, low_ends, high_ends = as_reals(values[i]), as_reals(lows[i]), as_reals(highs[i])
+        width = cnp.PyArray_DIM(results, 1)
+        limits = min(cnp.PyArray_SIZE(low_ends), cnp.PyArray_SIZE(high_ends))
+        for j in range(width):
+            low, high = reals_of(low_ends)[j % limits], reals_of(high_ends)[j % limits]
+            for k in range(count):
+                value = reals_of(results)[k * width + j]
+                if low == high:
+                    reals_of(softs)[k * most + soft] = (value - low) + eq_tol
+                    reals_of(softs)[k * most + soft + 1] = (high - value) + eq_tol
+                else:  # a side that has no limit is written over, or cut off
+                    reals_of(hards)[k * most + hard] = (value - low) + ineq_tol
+                    reals_of(hards)[k * most + hard + (low > -INFINITY)] = (high - value) + ineq_tol
+            if low == high:
+                soft += 2
+            else:
+                hard += (low > -INFINITY) + (high < INFINITY)
+    return hards[:, :hard], softs[:, :soft]
+
+
 def feasible(cnp.ndarray found not None):
     """Which of these Violations meet every constraint."""
     cdef Violation* points = violations_of(found, len(found))

@@ -45,14 +45,14 @@ class Search:
 
     @property
     def idle_runs(self) -> int:
-        if self._flight.run.status == "converged":
+        if self._flight.run.status in ("converged", "exhausted"):
             return IDLE_RUNS
         return self._runs() - self._marked_run
 
     @property
     def settled(self) -> bool:
-        """The run that found the best has ended, or the last gain is long past."""
-        return self.idle_runs >= 0 or self.nit - self._marked_generation >= 100
+        """A whole run has passed without a gain, or the last gain is long past."""
+        return self.idle_runs >= 1 or self.nit - self._marked_generation >= 100
 
     def convergence(self, energies: Floats) -> float:
         with np.errstate(all="ignore"):
@@ -103,7 +103,7 @@ class Search:
         objective, (low, high) = self._objective, box.T
         fun: Callable[..., Any] = objective.func
         if self._flight.run.constraints and not callable(polish):
-            self._flight.polish(objective)
+            self._flight.polish()
             result.update(self.report(result["message"], result["message"] == CONVERGED))
             return
         if not callable(polish):

@@ -135,7 +135,7 @@ class PSO:
         )
         run, particles = flight.run, flight.particles
         violations = run.constraints.violations(own) if run.constraints else None
-        run.accept(None, (check_values(self.pbest_y, self.pop, "pbest_y"), violations, {}))
+        run.accept(None, (check_values(self.pbest_y, self.pop, "pbest_y"), violations, None, {}))
         if np.min(self.gbest_y) < np.min(self.pbest_y):
             run.offer(np.ravel(self.gbest_x), np.min(self.gbest_y))
             particles.follow_record()

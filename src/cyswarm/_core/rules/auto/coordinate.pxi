@@ -1,5 +1,5 @@
 # Provides: CoordinateSearch, the sweep.
-# Uses: base/, rules/auto/turns, rules/auto/search
+# Uses: base/, rules/search
 #
 # Each particle is the leader with one variable changed, by a jump of any scale. This finds
 # the best valley of each variable that acts on its own, and gives up soon if none does.

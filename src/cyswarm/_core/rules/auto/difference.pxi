@@ -1,5 +1,5 @@
 # Provides: DifferenceSearch, the difference swarm.
-# Uses: base/, engine/flock, rules/auto/turns, rules/auto/search
+# Uses: base/, engine/flock, rules/search
 #
 # A shrinking swarm that steps from each own best toward one of the leading few, plus a
 # difference of two own bests. The step's length F and the share CR of variables that move are
@@ -24,8 +24,8 @@ cdef class DifferenceSearch(Search):
     cdef double* CR
     cdef double* gain
 
-    def __init__(self, Flock flock, settings):
-        Search.__init__(self, flock, settings, "difference")
+    def __init__(self, Flock flock, double rtol, double atol):
+        Search.__init__(self, flock, rtol, atol, "difference")
         self.M_F = flock.storage.reals("difference.M_F", MEMORIES)
         self.M_CR = flock.storage.reals("difference.M_CR", MEMORIES)
         self.F = flock.storage.reals("difference.F", flock.capacity)

@@ -1,5 +1,5 @@
 # Provides: GaussianSearch, whose particles are drawn from a Gaussian that learns its shape.
-# Uses: base/, engine/flock, rules/auto/turns, rules/auto/search, rules/auto/folding
+# Uses: base/, engine/flock, rules/search, rules/auto/folding, rules/auto/model
 #
 # Active CMA-ES. Symbols and equation numbers are those of Hansen, The CMA Evolution Strategy:
 # A Tutorial (arXiv:1604.00772), appendix A. The Cholesky factor R, with R'R = C, takes the
@@ -17,6 +17,9 @@ cdef enum:
 cdef const double START_MARGIN = 0.1  # a random mean keeps clear of the walls, to sample inside
 cdef const double WIDEST = 0.5        # of the box; any wider, and the folds would hide every slope
 cdef const double NARROWEST = 1e-18   # of the box; below the rounding of all but the tiniest x
+cdef const double LEAST_PLATEAU = 3e-3  # of the box; equal values in less are one minimum
+cdef const double MODELLED_POINTS = 1000  # per variable; later, the fits cost time and gain little
+cdef const double NOISY_DAMPING = 3  # under noise sigma would wander at the usual rate
 # An integer's least deviation, in units of 1. Its neighbours then get about 1% of the draws.
 cdef const double INTEGER_DEVIATION = 0.2
 
@@ -47,9 +50,11 @@ cdef class GaussianSearch(Search):
     cdef double* z
     cdef double* y
     cdef double* row
+    cdef Model model  # None where it would not pay
+    cdef double* predicted
 
-    def __init__(self, Flock flock, settings):
-        Search.__init__(self, flock, settings, "gaussian")
+    def __init__(self, Flock flock, double rtol, double atol, bint models):
+        Search.__init__(self, flock, rtol, atol, "gaussian")
         cdef Storage storage = flock.storage
         self.correlated = flock.dim <= MOST_CORRELATED
         self.stride = flock.dim if self.correlated else 0
@@ -65,6 +70,9 @@ cdef class GaussianSearch(Search):
         self.p_sigma = storage.reals("gaussian.p_sigma", flock.dim)
         self.z, self.y = flock.tiles("gaussian.z"), flock.tiles("gaussian.y")
         self.row = storage.reals(None, flock.dim)
+        if models and flock.dim <= MOST_MODELLED:
+            self.model = Model(storage, flock.dim)
+            self.predicted = storage.reals(None, self.model.room)
 
     cdef void begin(self, Index size, double sigma, bint at_leader) noexcept nogil:
         """Start with `size` particles, which is lambda. `sigma` is a share of the start region."""
@@ -83,7 +91,9 @@ cdef class GaussianSearch(Search):
             self.C[j * self.diagonal] = square(span / self.flock.width(j)) if span > 0 else 1.0
             self.p_c[j] = self.p_sigma[j] = 0.0
         self.factor()
-        self.set_rates(size)
+        self.set_rates(size, 1.0)
+        if self.model is not None:
+            self.model.reset()
 
     cdef void resume(self, double widest) noexcept nogil:
         """Go on from the leader with the shape that was learned, and a limited reach."""
@@ -93,8 +103,8 @@ cdef class GaussianSearch(Search):
         for j in range(self.flock.dim):
             self.m[j] = unfold(self.flock.leader[j * LANES], self.flock.low[j], self.flock.high[j])
 
-    cdef void set_rates(self, Index size) noexcept nogil:
-        """Table 1: the better half attracts and the worse half repels."""
+    cdef void set_rates(self, Index size, double pace) noexcept nogil:
+        """Table 1: the better half attracts, the worse half repels. `pace` scales c_mu."""
         cdef double n = self.flock.dim, mu_eff, c_1, c_mu, alpha
         cdef double positive = 0, positive_squares = 0, negative = 0, negative_squares = 0
         cdef Index i, mu = size // 2
@@ -111,7 +121,7 @@ cdef class GaussianSearch(Search):
         c_mu = 2 * (mu_eff - 1.75 + 1 / mu_eff) / (square(n + 2) + mu_eff)  # (58), here not -2
         if not self.correlated:  # a diagonal can be learned faster (Ros and Hansen, 2008)
             c_1, c_mu = c_1 * (n + 2) / 3, c_mu * (n + 2) / 3
-        c_mu = at_most(c_mu, 1 - c_1)
+        c_mu = at_most(c_mu * pace, 1 - c_1)
         alpha = 1 + c_1 / c_mu  # (50)
         alpha = at_most(alpha, 1 + 2 * square(negative) / negative_squares / (mu_eff + 2))  # (51)
         alpha = at_most(alpha, (1 - c_1 - c_mu) / (n * c_mu))  # (52)
@@ -139,13 +149,11 @@ cdef class GaussianSearch(Search):
             self.R[j] = sqrt(self.C[j])
         return True
 
-    cdef void move(self, Index block, double* scratch) noexcept nogil:
+    cdef void draw(self, Index block, float* noise) noexcept nogil:
         cdef double* z = self.z + block * self.flock.tile
         cdef double* y = self.y + block * self.flock.tile
-        cdef double* x = self.flock.x + block * self.flock.tile
-        cdef float* noise = <float*>scratch
         cdef double step[LANES]
-        cdef double entry, low, high
+        cdef double entry
         cdef Index i, j, k
         fill_normal(self.flock.streams + block, noise, self.flock.dim)
         for i in range(self.flock.tile):
@@ -156,11 +164,20 @@ cdef class GaussianSearch(Search):
                 entry = self.R[i * self.stride + j]
                 for k in range(LANES):
                     step[k] = mad(entry, z[i * LANES + k], step[k])  # (39)
-            low, high = self.flock.low[j], self.flock.high[j]
             for k in range(LANES):
                 y[j * LANES + k] = step[k]
+
+    cdef void move(self, Index block, double* scratch) noexcept nogil:
+        cdef const double* y = self.y + block * self.flock.tile
+        cdef double* x = self.flock.x + block * self.flock.tile
+        cdef double low, high
+        cdef Index j, k
+        self.draw(block, <float*>scratch)
+        for j in range(self.flock.dim):
+            low, high = self.flock.low[j], self.flock.high[j]
+            for k in range(LANES):
                 x[j * LANES + k] = fold(
-                    self.m[j] + self.sigma[0] * (high - low) * step[k], low, high  # (40)
+                    self.m[j] + self.sigma[0] * (high - low) * y[j * LANES + k], low, high  # (40)
                 )
 
     cdef void add_to_C(self, const double* row, double weight) noexcept nogil:
@@ -226,14 +243,34 @@ cdef class GaussianSearch(Search):
                 widest = at_least(self.C[j * self.diagonal], widest)
         return self.sigma[0] * sqrt(widest)
 
-    cdef Ending learn(self) noexcept nogil:
+    cdef double narrowest(self) noexcept nogil:
+        """The least deviation of a variable, given those before it."""
+        cdef Index j
+        cdef double least = INFINITY
+        for j in range(self.flock.dim):
+            least = at_most(self.R[j * self.diagonal], least)
+        return self.sigma[0] * least
+
+    cdef void write_mean(self, double* point) noexcept nogil:
+        cdef Index j
+        for j in range(self.flock.dim):
+            point[j] = fold(self.m[j], self.flock.low[j], self.flock.high[j])
+
+    cdef void widen(self, double factor) noexcept nogil:
+        self.sigma[0] *= at_most(factor, WIDEST / self.reach())
+
+    cdef void duplicate(self, Index source, Index target) noexcept nogil:
+        cdef Index dim = self.flock.dim
+        copy_column(column(self.z, source, dim), column(self.z, target, dim), dim)
+        copy_column(column(self.y, source, dim), column(self.y, target, dim), dim)
+        copy_column(column(self.flock.x, source, dim), column(self.flock.x, target, dim), dim)
+
+    cdef bint adapt(self) noexcept nogil:
+        """One generation, from the draws in `order`. False if no width is left."""
         cdef Rates* rates = self.rates
         cdef Index j, n = self.flock.dim
         cdef double length, d_sigma, reach
         cdef bint h_sigma
-        cdef Ending ending = self.review()
-        if ending != OPEN:
-            return ending
         self.cumulate(self.z, self.p_sigma, rates.c_sigma)  # (43)
         # |p_sigma| / E|N(0, I)|, here with one term of the latter's series, fitted to small n.
         length = sqrt(self.squared_length(self.p_sigma, 1) / n) / (1 - 0.22 / n)
@@ -245,6 +282,8 @@ cdef class GaussianSearch(Search):
         d_sigma = (
             1 + rates.c_sigma + 2 * at_least(sqrt((rates.mu_eff - 1) / (n + 1)) - 1, 0.0)  # (55)
         )
+        if self.flock.noisy:
+            d_sigma *= NOISY_DAMPING
         # (44), here by a factor of at most e.
         self.sigma[0] *= M_E * exp_negative(at_most(rates.c_sigma / d_sigma * (length - 1) - 1, 0))
         reach = self.reach()
@@ -252,8 +291,69 @@ cdef class GaussianSearch(Search):
             self.sigma[0] *= WIDEST / reach
         if self.flock.integral != NULL:
             self.keep_integers_moving()
-        if not self.factor() or not reach > NARROWEST:
+        return self.factor() and reach > NARROWEST
+
+    cdef Ending learn(self) noexcept nogil:
+        cdef Ending ending = self.review()
+        cdef bint models = self.is_modelled()
+        if ending == FLAT and self.narrowest() < LEAST_PLATEAU:
+            return SETTLED
+        if ending != OPEN:
+            return ending
+        if models:
+            self.feed_model()
+        if not self.adapt() or (models and not self.adapt_on_model()):
             return COLLAPSED
-        if self.course.stalled > STALL_BATCHES + STALL_POINTS * n // self.course.size:
+        if self.course.stalled > STALL_BATCHES + STALL_POINTS * self.flock.dim // self.course.size:
             return STALLED
         return OPEN
+
+    # Generations on the model
+
+    cdef bint is_modelled(self) noexcept nogil:
+        return (
+            self.model is not None
+            and self.course.size <= self.model.room // 2
+            and self.flock.counters.tried < MODELLED_POINTS * self.flock.dim
+        )
+
+    cdef inline double stretch(self, Index j) noexcept nogil:
+        """From y to the model's space, in which a fixed variable has some width too."""
+        return self.sigma[0] * (self.flock.width(j) or 1.0)
+
+    cdef const double* unfolded(self, Index i) noexcept nogil:
+        cdef const double* y = column(self.y, i, self.flock.dim)
+        cdef Index j
+        for j in range(self.flock.dim):
+            self.row[j] = self.m[j] + self.stretch(j) * y[j * LANES]
+        return self.row
+
+    cdef void feed_model(self) noexcept nogil:
+        cdef Index i
+        for i in range(self.course.size):
+            self.predicted[i] = self.model.predict(self.unfolded(self.order[i]))
+            self.model.add(self.row, self.flock.merit(self.flock.own_score + self.order[i]))
+        if self.model.state.terms:
+            self.model.judge(self.predicted, self.course.size)
+
+    cdef bint adapt_on_model(self) noexcept nogil:
+        cdef Index _generation, block, i, j, at, dim = self.flock.dim
+        cdef float noise[(MOST_MODELLED + 1) * LANES]
+        copy(self.m, self.model.origin, dim)
+        for i in range(dim):
+            for j in range(i, dim):
+                self.model.frame[i * dim + j] = self.R[i * dim + j] * self.stretch(j)
+        self.model.fit()
+        for _generation in range(self.model.generations()):
+            for block in range(blocks_for(self.course.size)):
+                self.draw(block, noise)
+            for i in range(self.course.size):
+                self.predicted[i], at = self.model.predict(self.unfolded(i)), i
+                while at and self.predicted[i] < self.predicted[self.order[at - 1]]:
+                    self.order[at] = self.order[at - 1]
+                    at -= 1
+                self.order[at] = i
+            if not self.adapt():
+                return False
+        self.flock.rank(self.order)
+        return True

@@ -1,114 +1,84 @@
-# Provides: AutoRule, the default method: which turn comes next, at what size, and when the
-#     work is done.
-# Uses: base/, engine/flock, engine/rule, rules/auto/turns, rules/auto/search,
-#     rules/auto/gaussian, rules/auto/coordinate, rules/auto/difference, rules/auto/accounts
+# Provides: AutoRule, the default method: when a turn ends, which comes next, and when the work
+#     is done.
+# Uses: base/, engine/flock, engine/stopping, engine/rule, rules/search, rules/auto/turns,
+#     rules/auto/visited, rules/auto/accounts, rules/auto/portfolio
 #
-# ROLES, at the end, says what each kind of turn is, and `next_kind` gives their order.
-# Reaches and sigmas are shares of the box.
+# `next_kind` is the plan. Only the swarm and the size of large runs depend on the budget, so a
+# longer run starts as a shorter one does.
 
-# The scout, and small runs at their widest: two deviations to a side cover most of the box.
-cdef const double WIDE_SIGMA = 0.2
-# Small runs start up to e^2 narrower, to try valleys that a wide Gaussian averages away.
-cdef const double SMALL_SIGMA_SPAN = 2
-# Small runs are there to try many valleys, so each gives up at 1 / D of its lag, or this.
-cdef const double SMALL_LAG_SHARE = 0.1
-# Large runs start a little narrower, and up to e more so: many particles widen a run quickly.
-cdef const double LARGE_SIGMA = 0.13
-cdef const double LARGE_SIGMA_SPAN = 1
-# The first large run is this many small ones wide: fewer particles see no trend under ripples.
-cdef const double FIRST_LARGE_FACTOR = 12
-cdef const double LARGE_GROWTH = 2  # as in IPOP-CMA-ES
-# A large run needs about this many batches, plus so many per variable, to converge.
-cdef const double LARGE_BATCHES = 120
-cdef const double LARGE_BATCHES_PER_VARIABLE = 10
+# Descents from random places come before the first long Gaussian, for this many points per
+# variable. Under constraints they are far the best search, and get more.
+cdef const double HEAD_START = 25
+cdef const double CONSTRAINED_HEAD_START = 300
+cdef const double CONSTRAINED_FAILURES = 4  # that it outlasts: many starts find no feasible point
+# Shares of the restarts, beside the settings `small` and `large`. That of descents grows with D
+# from DESCENT_DIMS on, since a Gaussian learns a shape in D^2 points and a descent in D steps.
+cdef const double DESCENT_SHARE = 0.5
+cdef const double DESCENT_DIMS = 15
+cdef const double CONSTRAINED_DESCENT_SHARE = 6
+cdef const double ROUGH_DESCENT_PART = 0.1  # of that share remains if they all give way
+# A range from 0 upward is usually a scale. One around 0 seldom is.
+cdef const double ONE_SIDED_LOG_SHARE = 4
+cdef const double LOG_SHARE = 0.3
 # The kind of restart that found the leader suits the landscape, and gets more of the budget.
 cdef const double HOLDER_FACTOR = 3
-# Refining stays in the leader's valley. An x0 that nothing beat may lie in a far narrower one.
-cdef const double REFINE_REACH = 3e-3
-cdef const double X0_REACH = 1e-5
-# An easy function is solved within this share of the budget; the scout then makes way,
-cdef const double SCOUT_SHARE = 0.03
-cdef const double SCOUT_ARRIVED = 1e-3  # unless it is this narrow, and so about to finish.
-# With fewer points per variable the swarm has no time to converge, and is left out.
+# A Gaussian that leads and is this narrow has chosen its valley, and the descent is faster.
+cdef const double HANDOVER_REACH = 1e-3
+# A restart this near a minimum that is smooth, or that all agree on, has found it again.
+cdef const double VALLEY_RADIUS = 1e-3
+# The swarm gains late, so it waits until the quicker searches have had this much of the budget.
+cdef const double SWARM_FROM = 0.35
+# With fewer points per variable it has no time to converge, and is left out.
 cdef const double LEAST_SWARM_POINTS = 400
-# Under equalities it is the one search that does well, and gets most of the budget.
-cdef const double RELAXED_SHARE = 0.7
-# It starts with as many particles as would last 9 (20 + D) batches; shrinking doubles that.
-cdef const double SWARM_BATCHES = 9
-cdef const double SWARM_BATCHES_OFFSET = 20
-# Turns end at once on a plateau, so their agreement counts only after this many per variable.
-cdef const double LEAST_POINTS_TO_CONVERGE = 300
+# Points per variable before agreement counts: a sample of the box, and far more of a rugged one.
+cdef const double LEAST_POINTS_TO_CONVERGE = 100
+cdef const double DISPUTED_POINTS_TO_CONVERGE = 600
+cdef const double FEW_VALUES = 3  # a Gaussian has nothing to learn about such an integer
 
 cdef enum:
-    LAST_SWARM_SIZE = 5  # about the fewest that leave a choice of guide and of a pair
-
-
-cdef enum SearchName:
-    NO_SEARCH
-    GAUSSIAN
-    DIFFERENCE
-    COORDINATE
-    SEARCHES
-
-
-cdef struct Role:
-    SearchName search
-    Account account
-    void (*begin)(AutoRule, double) noexcept nogil  # gets a uniform draw
-
-cdef Role[<int>KINDS] ROLES
-
-
-cdef struct Plan:
-    int64_t refined       # a Gaussian has converged on the leader
-    int64_t swept         # the coordinate search has had it
-    int64_t paused        # the scout has made way for the swarm, and keeps its shape
-    int64_t large_size    # of the last large run
-    int64_t swarm_size    # of the swarm's first batch
-    double swarm_begins   # its span of the progress
-    double swarm_closes
-
-cdef Fields PLAN = Fields(<Plan[:1]><Plan*>UNREAD)
+    LOG_CYCLE = 3        # every third run on log-like axes is a Gaussian, and the rest descents
+    REFOUND_REPEATS = 3  # a Gaussian that draws the leader's integers this often has arrived
 
 
 @cython.final
-cdef class AutoRule(Rule):
-    cdef GaussianSearch gaussian
-    cdef DifferenceSearch difference
-    cdef CoordinateSearch coordinate
-    cdef void* searches[<int>SEARCHES]
+cdef class AutoRule(Portfolio):
     cdef Trace turns
-    cdef Accounts accounts
-    cdef Plan* plan
+    cdef Visited visited  # None unless the space is wholly discrete
     cdef double shares[<int>ACCOUNTS]
-    cdef double agreement
     cdef bint sweeps
-    cdef Index small_size, last_swarm_size
 
     cdef int setup(self, settings) except -1:
         cdef Flock flock = self.flock
-        self.gaussian = GaussianSearch(flock, settings)
-        self.difference = DifferenceSearch(flock, settings)
-        self.coordinate = CoordinateSearch(flock, settings, "coordinate")
-        self.searches[<int>GAUSSIAN] = <void*>self.gaussian
-        self.searches[<int>DIFFERENCE] = <void*>self.difference
-        self.searches[<int>COORDINATE] = <void*>self.coordinate
-        self.turns, self.accounts = Trace(flock.storage), Accounts(flock)
-        self.plan = <Plan*>flock.storage.structs("plan", PLAN, 1)
+        Portfolio.setup(self, settings)
+        self.turns, self.sweeps = Trace(flock.storage), settings.sweep
+        if flock.integral != NULL and not (flock.real_count or flock.noisy):
+            self.visited = Visited(flock)
         self.shares[<int>SMALL_RUNS] = settings.small
         self.shares[<int>LARGE_RUNS] = settings.large
-        self.shares[<int>SWARM_RUNS] = settings.swarm
-        self.agreement = settings.agreement or INFINITY
-        self.sweeps = settings.sweep
-        self.small_size = self.last_swarm_size = flock.capacity
-        if not settings.fixed_size:
-            # Equation 48 of Hansen's tutorial, with D + 1 so that 1-D has enough.
-            self.small_size = min(4 + <Index>(3 * rough_log(flock.dim + 1)), flock.capacity)
-            self.last_swarm_size = min(LAST_SWARM_SIZE, flock.capacity)
+        if self.descent is not None:
+            self.shares[<int>DESCENT_RUNS] = (
+                CONSTRAINED_DESCENT_SHARE if flock.constrained
+                else DESCENT_SHARE * at_least(flock.dim / DESCENT_DIMS, 1)
+            )
+        if settings.log_axes and self.axes.apply:
+            self.shares[<int>LOG_RUNS] = ONE_SIDED_LOG_SHARE if self.axes.one_sided else LOG_SHARE
         return 0
 
+    cdef void reserve(self, dict sizes):
+        if self.descent is not None:
+            self.descent.reserve_stored(sizes)
+        if self.visited is not None and "visited.keys" in sizes:
+            self.visited.resize(sizes["visited.keys"])
+
+    cdef void take_margins(self, Index slot, cnp.ndarray hard, cnp.ndarray soft):
+        if self.role().search == DESCENT:
+            self.descent.take_margins(slot, hard, soft)
+
+    cdef inline Kind kind(self) noexcept nogil:
+        return <Kind>self.turns.now().kind
+
     cdef inline Role* role(self) noexcept nogil:
-        return &ROLES[self.turns.now().kind]
+        return &ROLES[<int>self.kind()]
 
     cdef inline void* search(self) noexcept nogil:
         if CYSWARM_CHECKED:
@@ -118,12 +88,22 @@ cdef class AutoRule(Rule):
     cdef list trace(self):
         return self.turns.listed()
 
+    cdef Index nominate(self, double* rows) noexcept nogil:
+        if self.kind() == SCATTER:
+            return Rule.nominate(self, rows)
+        return self.averaging.nominate(rows)
+
     # A batch
 
+    cdef void start(self) noexcept nogil:
+        cdef Counters* counters = self.flock.counters
+        counters.size = counters.count = self.size_for(max(self.flock.placed, self.flock.dim))
+        self.settle()
+
     cdef void prepare(self) noexcept nogil:
-        if self.turns.now().kind == SCATTER:  # taking over a swarm between two batches
+        if self.kind() == SCATTER:  # taking over a swarm between two batches
             self.open_first_turn()
-        if self.role().search == DIFFERENCE:
+        if self.kind() == SWARM:
             self.difference.course.size = <Index>nearest(
                 along(Schedule(self.plan.swarm_size, self.last_swarm_size), self.maturity())
             )
@@ -131,9 +111,17 @@ cdef class AutoRule(Rule):
 
     cdef void move(self, Index block, double* scratch) noexcept nogil:
         (<Search>self.search()).move(block, scratch)
+        if self.kind() == LOG_SMALL:
+            self.axes.bend_block(block)
+
+    cdef void settle(self) noexcept nogil:
+        if self.kind() == AVERAGE:
+            self.averaging.make_twins()
+        if self.visited is not None:
+            self.plan.repeats += self.visited.renew(self.limits.maxfev - self.flock.counters.tried)
 
     cdef void keep(self, Index block) noexcept nogil:
-        if self.turns.now().kind == SCATTER:
+        if self.kind() == SCATTER:
             Rule.keep(self, block)
         else:
             (<Search>self.search()).keep(block)
@@ -141,171 +129,196 @@ cdef class AutoRule(Rule):
     cdef double maturity(self) noexcept nogil:
         """How far the difference swarm has come. Only it can follow a shrinking slack."""
         cdef Plan* plan = self.plan
-        if self.role().search != DIFFERENCE:
-            return self.flock.counters.iteration >= 0
+        if self.kind() != SWARM:
+            return 1.0
         cdef double span = plan.swarm_closes - plan.swarm_begins
-        return clip((self.flock.gauges.progress - plan.swarm_begins) / span, 0, 1)
+        return at_most((self.flock.gauges.progress - plan.swarm_begins) / span, 1.0)
 
     cdef bint learn(self) noexcept nogil:
         cdef Counters* counters = self.flock.counters
-        cdef Ending ending
+        cdef bint is_cut = counters.count < counters.size  # by the budget, or the end of the space
+        cdef Ending ending = OPEN
+        counters.size = counters.count
         Rule.learn(self)
-        if counters.count < counters.size:  # the budget cut the last batch short
-            return False
-        if self.turns.now().kind == SCATTER:
+        if not is_cut and self.kind() == SCATTER:
             self.open_first_turn()
-            return False
-        ending = (<Search>self.search()).learn()
-        if self.role().search == DIFFERENCE:
+        elif not is_cut:
+            ending = self.judge_batch()
+        if ending != OPEN:
+            self.close_turn(ending)
+            self.open_turn(self.next_kind(), uniform(self.flock.shared_stream, 0))
+        if self.visited is not None and self.visited.is_exhausted():
+            self.verdict = EXHAUSTED
+        return False
+
+    cdef Ending judge_batch(self) noexcept nogil:
+        if self.kind() == AVERAGE:
+            return self.averaging.learn_within(self.points_left())
+        cdef Ending ending = (<Search>self.search()).learn()
+        if self.kind() == SWARM:
             if self.flock.gauges.slack > 0:  # the ranking will still change
                 ending = OPEN
             if ending == OPEN and self.maturity() == 1:
                 ending = SPENT
-        elif ending == OPEN and self.is_scout_slow():
-            ending = PAUSED
-        if ending != OPEN:
-            self.close_turn(ending)
-            self.open_turn(
-                SWARM if ending == PAUSED else self.next_kind(),
-                uniform(self.flock.shared_stream, 0),
-            )
-        return False
+        elif ending == OPEN and self.is_swarm_overdue() and not self.is_worth_finishing():
+            return SPENT
+        elif self.role().search == GAUSSIAN and ending == OPEN:
+            if self.plan.repeats >= REFOUND_REPEATS:
+                return REFOUND
+            if self.hands_over() and (self.kind() == SCOUT or self.has_new_valley()):
+                return PAUSED
+        return ending
+
+    cdef bint is_worth_finishing(self) noexcept nogil:
+        """It leads, or works on the leader. Neither helps while equalities are unmet."""
+        if self.has_unmet_equalities():
+            return self.kind() == DESCEND
+        return self.role().account == UNCHARGED or self.flock.better(
+            self.flock.leader_score, &self.accounts.balance.before
+        )
+
+    cdef bint has_new_valley(self) noexcept nogil:
+        return (
+            self.kind() != REFINE
+            and self.flock.better(self.flock.leader_score, &self.accounts.balance.before)
+            and self.gaussian.reach() < HANDOVER_REACH
+        )
 
     # The order of turns
 
     cdef void open_first_turn(self) noexcept nogil:
+        cdef Kind kind = AVERAGE if self.flock.noisy else SCOUT
         self.turns.now().size, self.turns.now().ending = self.flock.counters.size, SPENT
+        self.flock.gauges.slack = 0.0
         self.accounts.open()
-        self.open_turn(RELAXED if self.flock.gauges.slack > 0 else SCOUT, 0.0)
+        if self.visited is not None:
+            if self.flock.counters.iteration >= 0:  # it knows only the batch that `start` drew
+                self.visited.forget()
+            if self.stepping is not None and self.visited.most_values <= FEW_VALUES:
+                kind = STEP
+        self.open_turn(kind, 0.0)
 
     cdef void open_turn(self, Kind kind, double draw) noexcept nogil:
+        cdef bint knows_valley = self.plan.smooth or (self.plan.refined and self.is_confirming())
         self.turns.open(kind, self.flock.counters.tried)
+        self.plan.repeats = 0
         self.role().begin(self, draw)
         self.turns.now().size = (<Search>self.search()).course.size
         if self.role().search == GAUSSIAN:
             self.turns.now().reach = self.gaussian.reach()
+        if knows_valley and self.role().account != UNCHARGED:
+            (<Search>self.search()).course.radius = VALLEY_RADIUS
 
     cdef void close_turn(self, Ending ending) noexcept nogil:
         cdef Turn* turn = self.turns.now()
+        cdef Plan* plan = self.plan
+        cdef SearchName search = self.role().search
+        cdef bint settled = ending == SETTLED
         turn.ending = ending
-        self.accounts.settle(turn, <Search>self.search(), self.role().account)
+        if search == DIFFERENCE:  # the slack may have led it away from the best
+            self.flock.follow_record()
+        self.accounts.settle(turn, <Search>self.search(), self.role().account, plan.refined)
         if turn.gained:
-            self.plan.refined = self.role().search == GAUSSIAN
-            self.plan.swept = self.role().search == COORDINATE
+            plan.descended = search == DESCENT or (
+                search == GAUSSIAN and settled and not self.flock.constrained
+            )
+            plan.smooth, plan.refined = False, search == GAUSSIAN and ending != PAUSED
+            plan.stepped, plan.swept = search == STEPS, search == COORDINATE
         if ending == PAUSED:
-            self.plan.paused, self.plan.refined = True, False
-        self.converged = (
-            self.accounts.balance.agreeing >= self.agreement
-            and isfinite(self.flock.merit(self.flock.leader_score))
-            and self.flock.counters.tried >= LEAST_POINTS_TO_CONVERGE * self.flock.dim
-        )
+            plan.descended, plan.paused = False, turn.kind != SCOUT and turn.kind != LOG_SMALL
+        if search == DESCENT:
+            plan.descents += 1
+            plan.rough_descents += ending not in (SETTLED, LAGGING, REFOUND)
+            if settled and (turn.gained or turn.kind == DESCEND):
+                plan.smooth, plan.refined, plan.paused = True, True, False
 
     cdef Kind next_kind(self) noexcept nogil:
-        if not self.plan.refined:
-            return REFINE
-        if self.is_swarm_due():
+        """Work on the leader comes first, then the swarm when it is due, and then restarts."""
+        cdef Plan* plan = self.plan
+        if self.flock.noisy:
+            return AVERAGE
+        if self.descent is not None and not plan.descended:
+            return DESCEND
+        if self.stepping is not None and not plan.stepped:
+            return STEP
+        if self.is_swarm_overdue() and (plan.refined or self.has_unmet_equalities()):
             return SWARM
-        if self.sweeps and not self.plan.swept:
+        if not plan.widened:
+            return HOP if self.has_head_start() else WIDEN
+        if not plan.refined and self.visited is None:
+            return REFINE
+        # Changing one variable breaks an equality.
+        if self.sweeps and not plan.swept and not self.flock.gauges.first_slack > 0:
             return SWEEP
+        if self.has_converged():
+            self.verdict = CONVERGED
         if self.is_confirming():
             return SMALL
-        return LARGE if self.load(LARGE_RUNS) < self.load(SMALL_RUNS) else SMALL
+        return SWARM if self.is_swarm_due() else self.next_restart()
 
-    cdef inline double load(self, Account account) noexcept nogil:
-        """The points that a kind of restart has had, for each part of its share."""
-        cdef double factor = HOLDER_FACTOR if account == self.accounts.balance.holder else 1.0
-        return (self.accounts.spent[<int>account] + 1) / (self.shares[<int>account] * factor)
+    cdef bint has_head_start(self) noexcept nogil:
+        """While most descents converge. Of the runs that have to agree, they may be half."""
+        cdef bint constrained = self.flock.constrained
+        cdef double points = CONSTRAINED_HEAD_START if constrained else HEAD_START
+        cdef double forgiven = CONSTRAINED_FAILURES if constrained else 0
+        return (
+            self.descent is not None
+            and 2 * self.plan.rough_descents < self.plan.descents + forgiven
+            and self.accounts.spent[<int>DESCENT_RUNS] < points * self.flock.dim
+            and 2 * self.accounts.balance.agreeing <= self.agreement
+        )
 
-    cdef inline bint is_confirming(self) noexcept nogil:
-        """All runs have agreed so far, and a few more would end the search."""
+    cdef bint has_converged(self) noexcept nogil:
         cdef Balance* balance = self.accounts.balance
-        if self.flock.constrained:  # Gaussians are slow in corners, so the swarm must run
-            return False
-        return balance.agreeing == balance.runs < self.agreement < INFINITY
+        cdef double points = (
+            DISPUTED_POINTS_TO_CONVERGE if balance.is_disputed else LEAST_POINTS_TO_CONVERGE
+        )
+        return (
+            balance.agreeing >= self.agreement
+            and isfinite(self.flock.merit(self.flock.leader_score))
+            and self.flock.counters.tried >= points * self.flock.dim
+        )
 
-    cdef inline bint is_swarm_due(self) noexcept nogil:
-        cdef double points = self.shares[<int>SWARM_RUNS] * self.points_left()
+    cdef bint is_swarm_due(self) noexcept nogil:
+        cdef double least = 0 if self.has_unmet_equalities() else LEAST_SWARM_POINTS
         return (
             self.accounts.spent[<int>SWARM_RUNS] == 0
-            and points > LEAST_SWARM_POINTS * self.flock.dim
+            and SWARM_FROM <= self.flock.gauges.progress < SWARM_UNTIL
+            and self.points_for_swarm(self.swarm_share) > least * self.flock.dim
+        )
+
+    cdef bint is_swarm_overdue(self) noexcept nogil:
+        """Any later, and it would not get its whole share."""
+        cdef double share = RELAXED_SHARE if self.has_unmet_equalities() else self.swarm_share
+        return (
+            self.flock.gauges.progress >= SWARM_UNTIL - share
+            and self.is_swarm_due()
             and not self.is_confirming()
         )
 
-    cdef bint is_scout_slow(self) noexcept nogil:
-        return (
-            self.turns.now().kind == SCOUT
-            and self.flock.gauges.progress > SCOUT_SHARE
-            and self.is_swarm_due()
-            and self.gaussian.reach() > SCOUT_ARRIVED
-        )
+    cdef Kind next_restart(self) noexcept nogil:
+        """The kind that is furthest below its share."""
+        cdef Account chosen = SMALL_RUNS
+        cdef int account
+        for account in range(<int>ACCOUNTS):
+            if self.load(<Account>account) < self.load(chosen):
+                chosen = <Account>account
+        if chosen == LOG_RUNS:
+            if self.descent is None or self.plan.log_runs % LOG_CYCLE == LOG_CYCLE - 1:
+                return LOG_SMALL
+            return LOG_HOP
+        return LARGE if chosen == LARGE_RUNS else HOP if chosen == DESCENT_RUNS else SMALL
 
-    cdef double points_left(self) noexcept nogil:
-        return at_most(
-            self.limits.maxfev - self.flock.counters.tried,
-            (self.limits.maxiter - self.flock.counters.iteration) * self.flock.capacity,
-        )
-
-    cdef inline Index size_for(self, double wanted) noexcept nogil:
-        return <Index>clip(wanted, self.small_size, self.flock.capacity)
-
-    # How each kind of turn begins
-
-    cdef void begin_scout(self, double draw) noexcept nogil:
-        self.gaussian.begin(self.small_size, WIDE_SIGMA, True)
-
-    cdef void begin_relaxed(self, double draw) noexcept nogil:
-        self.release_swarm(RELAXED_SHARE)
-
-    cdef void begin_swarm(self, double draw) noexcept nogil:
-        self.release_swarm(self.shares[<int>SWARM_RUNS])
-
-    cdef void release_swarm(self, double share) noexcept nogil:
-        """Give the difference swarm a share of what is left."""
-        cdef Plan* plan = self.plan
-        cdef double batches = SWARM_BATCHES * (SWARM_BATCHES_OFFSET + self.flock.dim)
-        plan.swarm_begins = self.flock.gauges.progress
-        # The span is divided by, so it is never quite empty.
-        plan.swarm_closes = plan.swarm_begins + share * at_least(1 - plan.swarm_begins, 1e-9)
-        plan.swarm_size = self.size_for(share * self.points_left() / batches)
-        self.difference.begin(plan.swarm_size)
-
-    cdef void begin_refine(self, double draw) noexcept nogil:
-        cdef Balance* balance = self.accounts.balance
-        if balance.before.value == balance.first:
-            self.gaussian.begin(self.small_size, X0_REACH, True)
-        elif self.plan.paused:  # if the leader is still the scout's, it goes on where it was
-            self.gaussian.resume(REFINE_REACH if balance.holder == SWARM_RUNS else 1.0)
-        else:
-            self.gaussian.begin(self.small_size, REFINE_REACH, True)
-        self.gaussian.course.lag_share = 0
-        self.plan.refined, self.plan.paused = True, False
-
-    cdef void begin_sweep(self, double draw) noexcept nogil:
-        self.plan.swept = True
-        self.coordinate.begin(self.small_size)
-
-    cdef void begin_small(self, double draw) noexcept nogil:
-        cdef double sigma = WIDE_SIGMA * exp_negative(-SMALL_SIGMA_SPAN * draw)
-        self.gaussian.begin(self.small_size, sigma, False)
-        if not self.is_confirming():
-            self.gaussian.course.lag_share = at_most(1.0 / self.flock.dim, SMALL_LAG_SHARE)
-
-    cdef void begin_large(self, double draw) noexcept nogil:
-        cdef double sigma = LARGE_SIGMA * exp_negative(-LARGE_SIGMA_SPAN * draw)
-        self.plan.large_size = self.size_for(at_most(
-            at_least(LARGE_GROWTH * self.plan.large_size, FIRST_LARGE_FACTOR * self.small_size),
-            self.points_left() / (LARGE_BATCHES + LARGE_BATCHES_PER_VARIABLE * self.flock.dim),
-        ))
-        self.gaussian.begin(self.plan.large_size, sigma, False)
+    cdef inline double load(self, Account account) noexcept nogil:
+        """The points that a kind of restart has had, for each part of its share."""
+        cdef double share = self.shares[<int>account]
+        if account == self.accounts.balance.holder:
+            share *= HOLDER_FACTOR
+        if account == DESCENT_RUNS:
+            share *= at_least(
+                1 - self.plan.rough_descents / (self.plan.descents + 1.0), ROUGH_DESCENT_PART
+            )
+        return (self.accounts.spent[<int>account] + 1) / share
 
 
-ROLES[<int>SCATTER] = Role(NO_SEARCH, UNCHARGED, NULL)
-ROLES[<int>SCOUT] = Role(GAUSSIAN, SMALL_RUNS, &AutoRule.begin_scout)
-ROLES[<int>RELAXED] = Role(DIFFERENCE, SWARM_RUNS, &AutoRule.begin_relaxed)
-ROLES[<int>SWARM] = Role(DIFFERENCE, SWARM_RUNS, &AutoRule.begin_swarm)
-ROLES[<int>REFINE] = Role(GAUSSIAN, UNCHARGED, &AutoRule.begin_refine)
-ROLES[<int>SWEEP] = Role(COORDINATE, UNCHARGED, &AutoRule.begin_sweep)
-ROLES[<int>SMALL] = Role(GAUSSIAN, SMALL_RUNS, &AutoRule.begin_small)
-ROLES[<int>LARGE] = Role(GAUSSIAN, LARGE_RUNS, &AutoRule.begin_large)
-
-register("auto", AutoRule, layout=1)
+register("auto", AutoRule, layout=2)

@@ -1,34 +1,26 @@
-# Provides: the kinds of turn in `auto`, the reasons why one ends, and Trace, their record.
-# Uses: base/
+# Provides: the kinds of turn in `auto`, and Trace, their record.
+# Uses: base/, rules/search
 
-# Checkpoints hold the numbers of both enums.
-cdef enum Kind:
-    SCATTER = 0   # the batch that `auto` starts from, which no search proposed
-    SCOUT = 1     # the first Gaussian, at the best of that batch
-    RELAXED = 2   # in its place under equalities: the swarm, which can follow a shrinking slack
-    SWARM = 3     # the difference swarm
-    REFINE = 4    # a narrow Gaussian at the leader
-    SWEEP = 5     # the coordinate search
-    SMALL = 6     # a Gaussian of few particles, from a random place
-    LARGE = 7     # one of many, which averages over a rugged landscape
+cdef enum Kind:  # checkpoints hold these numbers
+    SCATTER = 0    # the batch that `auto` starts from, which no search proposed
+    SCOUT = 1      # a few batches of a wide Gaussian, to find a good place for the descent
+    DESCEND = 2    # the descent, from the leader
+    WIDEN = 3      # a wide Gaussian at the leader, which looks past its valley
+    REFINE = 4     # a narrow one, for where the descent gives way
+    STEP = 5       # changes of the leader's integers
+    SWEEP = 6      # the coordinate search
+    SWARM = 7      # the difference swarm
+    HOP = 8        # the descent, from a random place
+    SMALL = 9      # a Gaussian of few particles, from a random place
+    LARGE = 10     # one of many, which averages over a rugged landscape
+    LOG_HOP = 11   # HOP and SMALL on log-like axes
+    LOG_SMALL = 12
+    AVERAGE = 13   # under noise: a Gaussian that grows whenever the noise hides its progress
     KINDS
 
-cdef enum Ending:
-    OPEN = 0       # it has not ended
-    FLAT = 1       # its points all rank the same
-    SETTLED = 2    # their values agree to the tolerance
-    LAGGING = 3    # they agree too well for it to catch the leader
-    REFOUND = 4    # it is closing in on the leader's point
-    STALLED = 5    # it has not gained for too long
-    COLLAPSED = 6  # its Gaussian has no width left
-    SPENT = 7      # its share of the budget is used
-    PAUSED = 8     # it makes way for the swarm
-
 cdef tuple KIND_NAMES = (
-    "scatter", "scout", "relaxed", "swarm", "refine", "sweep", "small", "large"
-)
-cdef tuple ENDING_NAMES = (
-    "open", "flat", "settled", "lagging", "refound", "stalled", "collapsed", "spent", "paused"
+    "scatter", "scout", "descend", "widen", "refine", "step", "sweep", "swarm",
+    "hop", "small", "large", "log hop", "log small", "average",
 )
 
 cdef enum:
