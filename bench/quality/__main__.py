@@ -1,6 +1,7 @@
-"""Prints the tables of docs/auto.md. All sections together take about two hours."""
+"""Prints the tables of docs/quality.md. All sections together take about three hours."""
 
 import argparse
+from itertools import product
 from statistics import median
 from time import perf_counter
 
@@ -8,11 +9,14 @@ import numpy as np
 
 import cyswarm
 
-from .contestants import ABLATIONS, LEADERS, SWARMS, solver
+from . import budgets, constrained, discrete, fits, noise
+from .contestants import ABLATIONS, LEADERS, LOCAL, SWARMS, solver
 from .designs import DESIGNS, solves
-from .scoring import TARGETS, Ledger, scores
+from .ledger import Ledger
+from .scoring import ROTATED, TARGETS, rotated_function, scores, table
 
 REPORTED = range(6, 16)  # 1 to 5 were used for tuning
+SEEDS = range(101, 131)  # those below 100 were used for tuning
 # (suite, dimension, evaluations per dimension, instances)
 BBOB = "bbob", 10, 5000, REPORTED
 ZOU = "zou", 30, 5000, REPORTED[:3]
@@ -26,7 +30,7 @@ def print_scores(ledger, names, cases):
     for suite, dim, budget, instances in cases:
         cells = []
         for name in names:
-            means = scores(ledger.table(name, suite, instances, dim, budget)).mean(axis=1)
+            means = scores(table(ledger, name, suite, instances, dim, budget)).mean(axis=1)
             cells.append(f"{means.mean():.3f} ± {means.std(ddof=1) / len(means) ** 0.5:.3f} |")
         print(f"| {suite} | {dim} | {budget} |", *cells, flush=True)
 
@@ -40,6 +44,84 @@ def costly(ledger):
     print_scores(ledger, ["auto", *LEADERS, "SciPy", *SWARMS], [("bbob", 10, 200, REPORTED)])
 
 
+def small(ledger):
+    names = ["auto", *LOCAL]
+    cases = [("bbob", dim, budget, REPORTED) for dim in (5, 10) for budget in (20, 50, 200)]
+    print_scores(ledger, names, cases)
+    means = (np.mean([scores(table(ledger, n, s, i, d, b)) for s, d, b, i in cases]) for n in names)
+    print("| Mean | | |", *(f"{mean:.3f} |" for mean in means))
+
+
+def cut_short(ledger):
+    times = table(ledger, "auto", "bbob", REPORTED, 10, 5000)
+    for share in (0.1, 0.2, 0.5):
+        print(f"{share:.0%} of the budget: {scores(times, share * 50_000).mean():.3f}")
+
+
+def more_budget(ledger):
+    for function in ("ackley", "rosenbrock"):
+        solved = [
+            100 * np.mean([ledger(budgets.solves_within, function, b, s) for s in SEEDS[:30]])
+            for b in budgets.BUDGETS
+        ]
+        fall = (np.maximum.accumulate(solved) - solved).max()
+        print(f"{function}: {np.round(solved)}% solved; the worst fall is {fall:.0f} points")
+
+
+def no_budget(ledger):
+    cases = product(budgets.small_functions(), SEEDS[:10])
+    counts, solved = np.transpose([ledger(budgets.unbudgeted, *f, seed) for f, seed in cases])
+    print(f"{solved.sum()} of {len(solved)} solved", end="; ")
+    print(f"median {median(counts):.0f} and mean {counts.mean():.0f} evaluations")
+
+
+def constraints(ledger):
+    for name in ("auto", "SLSQP"):
+        cases = list(product(constrained.CEC_2006, SEEDS[:3]))
+        points = [ledger(constrained.cec2006, name, *case) for case in cases]
+        missed = [f"g{case[0]:02}" for case, n in zip(cases, points, strict=True) if not n]
+        solved = list(filter(None, points))
+        print(f"{name}: {len(solved)} of {len(cases)}, median {median(solved)}; missed", *missed)
+    excess = [ledger(constrained.portfolio, "auto", seed) for seed in SEEDS[:5]]
+    print(f"portfolio: median {median(excess):.1e}, worst {max(excess):.1e}")
+
+
+def large(ledger):
+    print_scores(ledger, ["auto"], [("rotated", d, 1000, REPORTED) for d in (100, 101, 200)])
+    for dim in (100, 101, 200):
+        print(f"Rastrigin, {dim}-D: {np.mean([ledger(rastrigin, dim, i) for i in REPORTED]):.0f}")
+
+
+def rastrigin(dim, instance):
+    """Its value, since no run comes near the first target."""
+    fun = rotated_function(len(ROTATED), instance, dim)
+    options = {"maxfev": 1000 * dim, "vectorized": True, "rng": instance}
+    return cyswarm.minimize(fun, [(-5, 5)] * dim, **options).fun
+
+
+def curve_fits(ledger):
+    for name, factor in product(["auto", "no log axes", "SLSQP"], (10, 1000)):
+        runs = [
+            [ledger(fits.fit, name, data, factor, s) for s in SEEDS[:5]] for data in fits.MODELS
+        ]
+        never = [data for data, row in zip(fits.MODELS, runs, strict=True) if not any(row)]
+        print(f"{name}, {factor}x: {np.mean(runs):.1%}; never", *never, flush=True)
+
+
+def noisy(ledger):
+    for name in ("auto, noisy=True", "auto", "pycma"):
+        cases = list(product(range(1, 25), REPORTED[:3]))
+        rows = [[ledger(noise.noisy_run, name, kind, *c) for c in cases] for kind in noise.NOISES]
+        score, bias = np.mean(rows, axis=1).T
+        print(f"{name}: {score.round(3)}, mean {score.mean():.3f}; too good by {bias.round(2)}")
+
+
+def integers(ledger):
+    for name, budget in product(["auto", "no steps"], (2000, 20_000)):
+        gaps = [ledger(discrete.knapsack, name, budget, seed) for seed in SEEDS[:20]]
+        print(f"{name}, knapsack, {budget}: {np.mean(gaps):.2%} off")
+
+
 def suites(ledger):
     print_scores(ledger, ["auto", *LEADERS], [("zou", 10, 5000, REPORTED[:5]), ZOU, CEC])
 
@@ -49,8 +131,12 @@ def invariance(ledger):
 
 
 def ablation(ledger):
-    separable = [("separable", 40, 5000, REPORTED[:3]), ("separable", 10, 700, REPORTED)]
-    print_scores(ledger, ["auto", *ABLATIONS], [BBOB, ZOU, CEC, *separable])
+    small = [
+        ("bbob", 5, 200, REPORTED),
+        ("bbob", 10, 200, REPORTED),
+        ("separable", 10, 700, REPORTED),
+    ]
+    print_scores(ledger, ["auto", *(n for n in ABLATIONS if n != "no steps")], [*small, BBOB, CEC])
 
 
 def designs(ledger):
@@ -85,7 +171,7 @@ def plot(ledger):
     figure, axes = plt.subplots(figsize=(7, 4), layout="constrained")
     budgets = np.geomspace(10, 5000, 200)
     for name in ["auto", *LEADERS, "sgpso", "pyswarms"]:
-        runs = [times for row in ledger.table(name, "bbob", REPORTED, 10, 5000) for times in row]
+        runs = [times for row in table(ledger, name, "bbob", REPORTED, 10, 5000) for times in row]
         hits = np.searchsorted(np.sort(np.concatenate(runs)), 10 * budgets, side="right")
         share = hits / (len(runs) * len(TARGETS))
         label = f"cyswarm {name}" if name in cyswarm.methods.names() else name
@@ -98,7 +184,11 @@ def plot(ledger):
 
 
 SECTIONS = {
-    f.__name__: f for f in (bbob, costly, suites, invariance, ablation, designs, cost, plot)
+    section.__name__: section
+    for section in (
+        *(small, costly, bbob, cut_short, suites, invariance, large, more_budget, no_budget),
+        *(constraints, designs, curve_fits, noisy, integers, ablation, cost, plot),
+    )
 }
 
 parser = argparse.ArgumentParser("python -m bench.quality", description=__doc__)

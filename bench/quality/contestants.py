@@ -1,6 +1,6 @@
 """Each optimizer as `solve(objective, bounds, budget, seed)`. `objective` takes rows of points."""
 
-from contextlib import chdir
+from contextlib import chdir, suppress
 from functools import partial
 from tempfile import TemporaryDirectory
 
@@ -27,6 +27,54 @@ def scipy(objective, bounds, budget, seed):
     from scipy.optimize import differential_evolution
 
     differential_evolution(lambda x: objective([x])[0], bounds, rng=seed)
+
+
+def slsqp(objective, bounds, budget, seed):
+    from scipy.optimize import minimize
+
+    start = np.random.default_rng(seed).uniform(*np.transpose(bounds))
+    options = {"ftol": 1e-11, "maxiter": budget}
+    minimize(lambda x: objective([x])[0], start, method="SLSQP", bounds=bounds, options=options)
+
+
+def bobyqa(objective, bounds, budget, seed):
+    import nlopt
+
+    low, high = np.transpose(bounds)
+    search = nlopt.opt(nlopt.LN_BOBYQA, len(bounds))
+    raised = []
+
+    def fun(x, gradient):  # NLopt garbles an exception, so it is carried around it
+        try:
+            return float(objective([x.copy()])[0])
+        except Exception as error:
+            raised.append(error)
+            search.force_stop()
+            return np.inf
+
+    search.set_min_objective(fun)
+    search.set_lower_bounds(low)
+    search.set_upper_bounds(high)
+    search.set_xtol_abs(1e-12 * (high - low))
+    with suppress(nlopt.RoundoffLimited, nlopt.ForcedStop):
+        search.optimize(np.random.default_rng(seed).uniform(low, high))
+    if raised:
+        raise raised[0]
+
+
+def new_cma(bounds, seed, **options):
+    import cma
+
+    low, high = np.transpose(bounds)
+    start = low + (high - low) * np.random.default_rng(seed).uniform(0.1, 0.9, len(low))
+    options.update(bounds=[low, high], CMA_stds=high - low, seed=seed, verbose=-9)
+    return cma.CMAEvolutionStrategy(start, 0.2, options)
+
+
+def pycma(objective, bounds, budget, seed):
+    search = new_cma(bounds, seed)
+    while not search.stop():
+        search.tell(points := search.ask(), list(objective(np.array(points))))
 
 
 def pyswarms(objective, bounds, budget, seed):
@@ -69,6 +117,7 @@ def pygmo(objective, bounds, budget, seed):
 
 
 LEADERS = ["LSHADE", "RCMAES", "BIPOP_aCMAES"]
+LOCAL = ["SLSQP", "BOBYQA", "pycma"]
 SWARMS = ["PSO", "SPSO2011", "DMSPSO", "pyswarms", "pyswarm", "scikit-opt", "pygmo"]
 PEERS = {
     **{name: partial(minion, name) for name in [*LEADERS, "PSO", "SPSO2011", "DMSPSO"]},
@@ -77,14 +126,25 @@ PEERS = {
     "scikit-opt": scikit_opt,
     "pygmo": pygmo,
     "SciPy": scipy,
+    "SLSQP": slsqp,
+    "BOBYQA": bobyqa,
+    "pycma": pycma,
 }
 ABLATIONS = {
     "no small restarts": Auto(small=0),
     "no large restarts": Auto(large=0),
     "no difference swarm": Auto(swarm=0),
     "no sweep": Auto(sweep=False),
+    "no descent": Auto(descent=False),
+    "no model": Auto(model=False),
+    "no log axes": Auto(log_axes=False),
+    "no steps": Auto(steps=False),
 }
 
 
+def method_of(name):
+    return ABLATIONS.get(name, name)
+
+
 def solver(name):
-    return PEERS.get(name) or partial(ours, ABLATIONS.get(name, name))
+    return PEERS.get(name) or partial(ours, method_of(name))

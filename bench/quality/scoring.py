@@ -1,13 +1,12 @@
 """One run on one problem, and when it reached each target."""
 
-import json
 from collections.abc import Callable
-from pathlib import Path
 from typing import NamedTuple
 
 import ioh
 import numpy as np
 from minionpy import CEC2017Functions
+from scipy.optimize import rosen
 
 from cyswarm import benchmarks
 
@@ -47,11 +46,32 @@ def cec2017(function, instance, dim):
     return Task(CEC2017Functions(function, dim), [(-100.0, 100.0)] * dim, 100.0 * function)
 
 
+ROTATED = {
+    "ellipsoid": lambda z: z**2 @ np.logspace(0, 6, z.shape[1]),
+    "cigar": lambda z: z[:, 0] ** 2 + 1e6 * (z[:, 1:] ** 2).sum(axis=1),
+    "discus": lambda z: 1e6 * z[:, 0] ** 2 + (z[:, 1:] ** 2).sum(axis=1),
+    "Rosenbrock": lambda z: rosen(z.T + 1),
+    "Rastrigin": lambda z: (z**2 + 10 - 10 * np.cos(2 * np.pi * z)).sum(axis=1),
+}
+
+
+def rotated_function(function, instance, dim):
+    rng = np.random.default_rng([function, instance])
+    turn, shift = np.linalg.qr(rng.normal(size=(dim, dim)))[0], rng.uniform(-4, 4, dim)
+    kernel = list(ROTATED.values())[function - 1]
+    return lambda points: kernel((points - shift) @ turn)
+
+
+def rotated(function, instance, dim):
+    return Task(rotated_function(function, instance, dim), [(-5.0, 5.0)] * dim, 0.0)
+
+
 SUITES = {
     "bbob": (bbob, 24),
     "separable": (bbob, 5),
     "moved": (lambda *key: restated(bbob(*key), 10_000.0, 1.0), 24),
     "units": (lambda *key: restated(bbob(*key), 0.0, np.logspace(-6, 6, key[2])), 24),
+    "rotated": (rotated, len(ROTATED)),
     "zou": (zou, 20),
     "cec2017": (cec2017, 29),
 }
@@ -83,31 +103,18 @@ def hitting_times(solve, task, budget, seed):
         return times[times <= len(errors)].tolist()
 
 
-class Ledger:
-    """Finished runs, kept in a file so that a long comparison can be taken up again."""
-
-    def __init__(self, path):
-        self.path = path and Path(path)
-        lines = self.path.read_text().splitlines() if path and self.path.exists() else []
-        self.runs = {tuple(key): times for key, times in map(json.loads, lines)}
-
-    def run(self, *key):
-        name, suite, function, instance, dim, budget = key
-        if key not in self.runs:
-            task = SUITES[suite][0](function, instance, dim)
-            seed = 1000 * function + instance
-            self.runs[key] = hitting_times(solver(name), task, budget * dim, seed)
-            if self.path:
-                with self.path.open("a") as file:
-                    print(json.dumps([key, self.runs[key]]), file=file)
-        return self.runs[key]
-
-    def table(self, name, suite, instances, dim, budget):
-        """Hitting times as [instance][function]."""
-        functions = range(1, SUITES[suite][1] + 1)
-        return [[self.run(name, suite, f, i, dim, budget) for f in functions] for i in instances]
+def hits(name, suite, function, instance, dim, budget):
+    task = SUITES[suite][0](function, instance, dim)
+    return hitting_times(solver(name), task, budget * dim, 1000 * function + instance)
 
 
-def scores(table):
-    """The share of targets reached, as (instances, functions)."""
-    return np.array([[len(times) for times in row] for row in table]) / len(TARGETS)
+def table(ledger, name, suite, instances, dim, budget):
+    """Hitting times as [instance][function]."""
+    functions = range(1, SUITES[suite][1] + 1)
+    return [[ledger(hits, name, suite, f, i, dim, budget) for f in functions] for i in instances]
+
+
+def scores(times, within=np.inf):
+    """The share of targets reached within so many evaluations, as (instances, functions)."""
+    reached = [[np.sum(np.array(run) <= within) for run in row] for row in times]
+    return np.array(reached) / len(TARGETS)

@@ -86,6 +86,11 @@ def native():
     PSO(COMPILED[0], BOX)
 
 
+def rastrigin(points):
+    x = points - 1
+    return (x * x - 10 * np.cos(2 * np.pi * x)).sum(axis=1)
+
+
 def asked_and_told():
     swarm = Swarm(BOX, method="pso", maxiter=2000, rng=1)
     while not swarm.done:
@@ -100,6 +105,9 @@ TIMED = {
         f"{method}, 30-D Rastrigin": partial(PSO, get("rastrigin", 30), method=method)
         for method in cyswarm.methods.names()
     },
+    "auto, vectorized NumPy Rastrigin": partial(
+        minimize, rastrigin, BOX, vectorized=True, maxfev=30_000, rng=1
+    ),
     "pso, 2-D Rastrigin": partial(PSO, get("rastrigin", 2), maxiter=20_000),
     "pso, 1,000-D Ackley": partial(PSO, get("ackley", 1000), maxiter=100),
     "sgpso, 2,000 x 100-D": LARGE,
