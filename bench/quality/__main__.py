@@ -61,7 +61,7 @@ def cut_short(ledger):
 def more_budget(ledger):
     for function in ("ackley", "rosenbrock"):
         solved = [
-            100 * np.mean([ledger(budgets.solves_within, function, b, s) for s in SEEDS[:30]])
+            100 * np.mean([ledger(budgets.solves_within, function, b, s) for s in SEEDS])
             for b in budgets.BUDGETS
         ]
         fall = (np.maximum.accumulate(solved) - solved).max()

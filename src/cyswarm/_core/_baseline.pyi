@@ -9,6 +9,7 @@ from .._base.types import Array, Floats, Key, Margins, Tickets, Violations
 
 OPENMP: bool
 CHECKED: bool
+POLISH_STEPS: int
 STATUSES: tuple[str, ...]
 
 class Streams:

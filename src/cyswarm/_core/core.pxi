@@ -9,7 +9,7 @@ from cpython.exc cimport PyErr_CheckSignals
 from cpython.object cimport PyObject, PyObject_CallFunctionObjArgs
 from cython.parallel cimport prange
 from libc.float cimport DBL_EPSILON, DBL_MAX, DBL_MIN
-from libc.math cimport INFINITY, M_E, M_LN2, M_PI, NAN, cos, fabs, isfinite, pow, sin, sqrt
+from libc.math cimport INFINITY, M_E, M_PI, NAN, cos, fabs, isfinite, pow, sin, sqrt
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memcpy, memset
 

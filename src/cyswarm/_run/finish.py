@@ -3,10 +3,10 @@
 import math
 from typing import NamedTuple
 
+from .._core import core
 from .stopping import StopRules
 
 _POLISH_PART = 10  # of maxfev
-_POLISH_GRADIENTS = 100  # the most that it can use
 # An estimate takes a twentieth, but enough for a standard error, and no more than makes it small.
 _ESTIMATE_PART, _LEAST_ESTIMATE, _MOST_ESTIMATE = 20, 8, 600
 _ENDS_UNPOLISHED = ("target", "maxtime", "callback")
@@ -36,7 +36,7 @@ def search_limits(stop: StopRules, dim: int, polish: bool, noisy: bool) -> StopR
         return stop
     if noisy:
         return stop.given(maxfev=stop.maxfev - min(_estimate_points(stop.maxfev), stop.maxfev // 2))
-    share = min(stop.maxfev // _POLISH_PART, _POLISH_GRADIENTS * (dim + 1))
+    share = min(stop.maxfev // _POLISH_PART, core.POLISH_STEPS * (dim + 1))
     return stop.given(maxfev=stop.maxfev - share) if share > 2 * (dim + 1) else stop
 
 

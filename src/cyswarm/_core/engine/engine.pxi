@@ -293,9 +293,12 @@ cdef class Engine:
         elif not counters.is_trial:
             self.close_iteration()
 
-    cdef bint may_finish(self) noexcept nogil:
+    cdef inline void read_clock(self) noexcept nogil:
         if self.limits.maxtime < INFINITY:
             self.flock.gauges.elapsed = clock() - self.started
+
+    cdef bint may_finish(self) noexcept nogil:
+        self.read_clock()
         return (
             self.rule.verdict == RUNNING
             and self.counters.tried < self.limits.maxfev
@@ -328,8 +331,7 @@ cdef class Engine:
         counters.stalled += 1
         cdef double best = self.sign * self.flock.record_score.value
         self.history.write(counters.iteration, best, counters.tried)
-        if self.limits.maxtime < INFINITY:
-            self.flock.gauges.elapsed = clock() - self.started
+        self.read_clock()
         counters.status = stop_reason(self.flock, &self.limits, self.rule.verdict)
 
     # After the search

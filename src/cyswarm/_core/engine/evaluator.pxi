@@ -27,7 +27,7 @@ cdef cnp.ndarray row_of(cnp.ndarray points, Index row):
     """A copy."""
     cdef Index dim = cnp.PyArray_DIM(points, 1)
     cdef cnp.ndarray point = new_array(dim, cnp.NPY_FLOAT64)
-    memcpy(reals_of(point), reals_of(points) + row * dim, dim * sizeof(double))
+    copy(reals_of(points) + row * dim, reals_of(point), dim)
     return point
 
 

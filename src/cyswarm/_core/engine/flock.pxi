@@ -303,7 +303,7 @@ cdef class Flock:
     ) noexcept nogil:
         cdef double* total = self.sums + group * self.tile
         cdef Index block
-        memset(total, 0, self.tile * sizeof(double))
+        clear(total, self.tile)
         for block in range(group * GROUP, min((group + 1) * GROUP, self.blocks)):
             add_weighted(tiles + block * self.tile, weight + block * LANES, total, self.dim)
 

@@ -36,5 +36,5 @@ cdef class History:
 
 cdef cnp.ndarray extended(values, Index length):
     cdef cnp.ndarray old = as_reals(values), new = new_array(length, cnp.NPY_FLOAT64)
-    memcpy(reals_of(new), reals_of(old), min(cnp.PyArray_SIZE(old), length) * sizeof(double))
+    copy(reals_of(old), reals_of(new), min(cnp.PyArray_SIZE(old), length))
     return new

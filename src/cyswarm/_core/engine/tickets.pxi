@@ -156,7 +156,7 @@ cdef class Desk:
         cdef Index tried = 0, valued = 0, slot = -1
         cdef Score score = self.flock.record_score[0]
         best.x = new_array(self.flock.dim, cnp.NPY_FLOAT64)
-        memcpy(reals_of(best.x), self.flock.record, self.flock.dim * sizeof(double))
+        copy(self.flock.record, reals_of(best.x), self.flock.dim)
         if self.counters.is_open:
             slot = engine.survey(&tried, &valued)
         if slot >= 0:

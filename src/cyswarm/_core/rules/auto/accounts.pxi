@@ -45,7 +45,7 @@ cdef class Accounts:
 
     cdef void note_leader(self) noexcept nogil:
         self.balance.before = self.flock.leader_score[0]
-        memcpy(self.before, self.flock.leader, self.flock.tile * sizeof(double))
+        copy(self.flock.leader, self.before, self.flock.tile)
 
     cdef void settle(
         self, Turn* turn, Search search, Account account, bint was_refined

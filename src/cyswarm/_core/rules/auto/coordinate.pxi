@@ -25,7 +25,7 @@ cdef class CoordinateSearch(Search):
         cdef Stream* stream = self.flock.streams + block
         cdef double low, high, jump
         cdef Index j, k
-        memcpy(x, self.flock.leader, self.flock.tile * sizeof(double))
+        copy(self.flock.leader, x, self.flock.tile)
         for k in range(LANES):
             j = pick(stream, k, self.flock.dim)
             low, high = self.flock.low[j], self.flock.high[j]

@@ -80,7 +80,7 @@ cdef class GaussianSearch(Search):
         cdef double x, span
         self.open(size)
         self.sigma[0] = sigma
-        memset(self.C, 0, self.entries * sizeof(double))
+        clear(self.C, self.entries)
         for j in range(self.flock.dim):
             span = self.flock.start_high[j] - self.flock.start_low[j]
             x = self.flock.leader[j * LANES]
@@ -143,7 +143,7 @@ cdef class GaussianSearch(Search):
         """Set R. False if C is not positive definite."""
         cdef Index j
         if self.correlated:
-            memcpy(self.R, self.C, self.entries * sizeof(double))
+            copy(self.C, self.R, self.entries)
             return cholesky(self.R, self.flock.dim)
         for j in range(self.flock.dim):
             self.R[j] = sqrt(self.C[j])
@@ -193,7 +193,7 @@ cdef class GaussianSearch(Search):
         cdef Index i, j, dim = self.flock.dim
         cdef double gain = sqrt(c * (2 - c) * self.rates.mu_eff)
         cdef double* parent
-        memset(self.row, 0, dim * sizeof(double))
+        clear(self.row, dim)
         for i in range(self.course.size // 2):
             parent = column(tiles, self.order[i], dim)
             for j in range(dim):

@@ -4,6 +4,8 @@
 cdef enum:
     MOST_POLISH_STEPS = 100  # so that a run without maxfev has a bound
 
+POLISH_STEPS = MOST_POLISH_STEPS
+
 cdef const double POLISH_RTOL = 1e-12  # it settles at 1e-4 of this: the value's rounding
 
 

@@ -75,7 +75,7 @@ cdef class IPPSORule(Rule):
         cdef Stream* stream = self.flock.streams + block
         cdef double* x = self.flock.x + offset
         cdef float* noise = <float*>scratch
-        memset(x, 0, self.flock.tile * sizeof(double))
+        clear(x, self.flock.tile)
         fill_normal(stream, noise, 2 * dim)
         sample_around(
             x, self.flock.leader, self.leader_spread + block * LANES, self.eta, self.c1,
