@@ -75,8 +75,11 @@ class BuildExtensions(build_ext):
         # would leave the vectors of one row in sequence where interleaving hides latency.
         gcc = ["--param=max-completely-peel-times=4", "-fschedule-insns", "-fsched-pressure"]
         gcc.append("-fno-loop-unroll-and-jam")  # it spills the sums of a rotation
-        if self.builds("int main(void) { return 0; }", ["-Werror", *gcc]):
-            flags += gcc
+        # It would clear and copy lanes in halves, and a whole vector that is read next then waits.
+        whole_vectors = ["-mmove-max=256", "-mstore-max=256"]
+        for tuning in gcc, whole_vectors:
+            if self.builds("int main(void) { return 0; }", ["-Werror", *tuning]):
+                flags += tuning
         return flags
 
     def openmp_flags(self, msvc: bool) -> list[str]:
@@ -117,6 +120,7 @@ setup(
             "wraparound": False,
             "cdivision": True,
             "auto_pickle": False,
+            "freethreading_compatible": True,
         },
     ),
     cmdclass={"build_ext": BuildExtensions},

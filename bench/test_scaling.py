@@ -6,8 +6,10 @@ import sys
 import time
 import timeit
 import tracemalloc
+from concurrent.futures import ProcessPoolExecutor, wait
 from functools import partial
 from itertools import count
+from multiprocessing import get_context
 from statistics import median
 
 import numba
@@ -34,7 +36,16 @@ def large(particles, iterations, threads):
 
 
 def test_two_threads(race):
-    race("sgpso, 2,000 x 100-D, two threads", large(2000, 100, 2), {"one": large(2000, 100, 1)})
+    """Two processes that each do a whole run show what the machine's two cores can give."""
+    one = large(2000, 100, 1)
+    with ProcessPoolExecutor(2, mp_context=get_context("spawn")) as pool:
+
+        def two_runs():
+            wait([pool.submit(one), pool.submit(one)])
+
+        two_runs(), two_runs()
+        peers = {"one thread": one, "two runs in two processes": two_runs}
+        race("sgpso, 2,000 x 100-D, two threads", large(2000, 100, 2), peers, rounds=21)
 
 
 @pytest.mark.parametrize("busy", [False, True])

@@ -6,13 +6,14 @@ from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
 
 import psutil
+import pytest
 
 SPAWN = multiprocessing.get_context("spawn")
 
 
 @contextmanager
 def dask_client(n_workers=2, **options):
-    import dask
+    dask = pytest.importorskip("dask")
     from distributed import Client, LocalCluster
 
     options = {"threads_per_worker": 1, "silence_logs": 50, **options}

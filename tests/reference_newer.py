@@ -112,7 +112,7 @@ class Social(Inertia):
         for i, j in np.ndindex(count, self.dim):
             stream, x = self.streams[i], self.x[:, j]
             k, r1 = teacher(i), stream.uniform()
-            r2, r3 = np.divmod(stream.draw("word", 1)[0], 2**16) / np.float64(2**16 - 1)
+            r2, r3 = np.divmod(stream.draw("sum", 1)[0], 2**16) / np.float64(2**16 - 1)
             v[i, j] = r1 * v[i, j] + r2 * (x[k] - x[i]) + self.phi * r3 * (mean[j] - x[i])
         resting, v[count:] = v[count:].copy(), 0
         x = self.fly(v)

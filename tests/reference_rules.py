@@ -78,7 +78,7 @@ class Rule:
 
     def pulls(self, count=None):
         """Two uniform numbers per coordinate: the halves of one 32-bit word."""
-        return np.array(np.divmod(self.draw("word", count), 2**16)) / (2**16 - 1)
+        return np.array(np.divmod(self.draw("sum", count), 2**16)) / (2**16 - 1)
 
     def now(self, setting):
         start, end = setting if isinstance(setting, tuple) else (setting, setting)
@@ -163,11 +163,12 @@ class SGPSO(Inertia):
     def move(self):
         if self.success.any():
             self.w_mean = np.broadcast_to(self.inertia, self.n)[self.success].mean()  # (7)
+        noise = self.draw("lattice", self.dim + 1)
         mean = np.where(self.draw("uniform", 1) < self.gamma, self.w, self.w_mean)
-        w = mean + self.w_std * self.draw("normal", 1)  # (6)
+        w = mean + self.w_std * noise[:, -1:]  # (6)
         upper, lower = np.outer(self.disturbance, self.width)
         factor = upper - (upper - lower) * 2 * self.t if self.t < 0.5 else lower  # (10)
-        g = self.guides() * (1 + factor * self.draw("normal"))  # (9)
+        g = self.guides() * (1 + factor * noise[:, :-1])  # (9)
         before = np.broadcast_to(self.v, self.x.shape)
         x = self.fly(self.velocity(w, self.p, np.clip(g, self.low, self.high)))
         worst = self.f.argmax()
@@ -293,7 +294,7 @@ class GaussianJump(Inertia):
 
 class BBPSO(Rule):
     def move(self):
-        self.noise = self.draw("normal")
+        self.noise = self.draw("lattice")
         return (self.p + self.g) / 2 + abs(self.p - self.g) * self.noise
 
 
@@ -360,7 +361,7 @@ RULES = {
     "bbpso": BBPSO,
     "bbpso-jump": BBPSOJump,
     "clpso": CLPSO,
-    "constriction": Constriction,
+    "constriction": lambda **settings: Constriction(**{"boundary": "absorb"} | settings),
     "cpso": CPSO,
     "gaussian-jump": GaussianJump,
     "gdpso": GDPSO,
@@ -370,7 +371,9 @@ RULES = {
     "ldiw": Inertia,
     "migration": Migration,
     "original": lambda **settings: Inertia(**{"w": 1} | settings),
-    "pso": lambda **settings: Inertia(**{"w": 0.729, "c1": 1.49, "c2": 1.49} | settings),
+    "pso": lambda **settings: Inertia(
+        **{"w": 0.729, "c1": 1.49, "c2": 1.49, "boundary": "absorb"} | settings
+    ),
     "qpso": QPSO,
     "sgpso": SGPSO,
     "tvac": TVAC,

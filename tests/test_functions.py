@@ -2,15 +2,18 @@
 
 import os
 import pickle
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pytest
+from helpers import assert_same
 from numpy.testing import assert_allclose, assert_array_equal
 from reference_functions import FUNCTIONS
 from scipy import optimize, stats
 
-from cyswarm import benchmarks
+from cyswarm import benchmarks, minimize
+from cyswarm._core import SIMD
 from cyswarm.benchmarks._instances import draw_matrix
 
 # name: (function, bias, seed of the matrix, its condition number)
@@ -247,3 +250,12 @@ def test_a_data_file_may_begin_with_a_byte_order_mark(tmp_path):
 
     (tmp_path / "sphere_func_data.txt").write_text(" 1.5 -2 3\r\n", encoding="utf-8-sig")
     assert read(tmp_path, "shifted_sphere", 2)[0].tolist() == [1.5, -2]
+
+
+def test_every_route_agrees_where_values_underflow():
+    """The AVX2 build rounds those to 0, in a run and in a call alike."""
+    problem = benchmarks.get("sphere", 2)
+    run = partial(minimize, bounds=[(-1e-150, 1e-150)] * 2, method="bbpso", maxiter=60, rng=1)
+    assert_same(run(problem), run(lambda x: problem(x)))
+    assert problem([1e-160, 0.0]) == (0.0 if SIMD == "avx2" else 1e-320)
+    assert np.float64(1e-160) ** 2 == 1e-320

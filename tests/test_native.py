@@ -65,13 +65,18 @@ def test_other_signatures_are_refused():
 def test_cython_through_the_pxd(tmp_path, monkeypatch):
     (tmp_path / "compiled_cone.pyx").write_text(
         "# cython: language_level=3\n"
-        "from cyswarm.objective cimport wrap\n"
+        "from cyswarm.objective cimport wrap, wrap_batch\n"
         "cdef double cone(int n, double* x) noexcept nogil:\n"
         "    return abs(x[0] - 1) + abs(x[n - 1])\n"
-        "objective = wrap(cone)\n"
+        "cdef void cones(int count, int n, double* x, double* values) noexcept nogil:\n"
+        "    cdef int i\n"
+        "    for i in range(count):\n"
+        "        values[i] = cone(n, x + i * n)\n"
+        "objectives = wrap(cone), wrap_batch(cones)\n"
     )
     monkeypatch.setenv("PYTHONPATH", str(Path(cyswarm.__file__).parents[1]))
     command = [sys.executable, "-m", "Cython.Build.Cythonize", "-i", "compiled_cone.pyx"]
     subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
     monkeypatch.syspath_prepend(tmp_path)
-    assert_same(run(importlib.import_module("compiled_cone").objective), run(lambda x: cone(3, x)))
+    for objective in importlib.import_module("compiled_cone").objectives:
+        assert_same(run(objective), run(lambda x: cone(3, x)))

@@ -43,7 +43,10 @@ def test_a_large_standard_error_is_no_agreement():
 
 def test_apso_reaches_its_rastrigin_zeros():
     outcome = papers.reproduce("yu-guo", methods=["apso"])
-    assert sum(cell.verdict != "disagrees" for cell in outcome.cells) >= 15
+    differing = [cell for cell in outcome.cells if cell.verdict == "disagrees"]
+    # On f6 the paper has a run that stuck, and about two seeds in three give us one too.
+    assert {(cell.dim, cell.function) for cell in differing} <= {(20, "f6"), (20, "f8")}
+    assert [cell.function for cell in differing if cell.ours > cell.published] == ["f8"]
     assert all(cell.verdict != "disagrees" for cell in outcome.cells if cell.function == "f5")
     doubtful = [cell for cell in outcome.cells if cell.verdict == "inconclusive"]
     assert not any(cell.agrees for cell in doubtful)

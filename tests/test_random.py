@@ -13,6 +13,7 @@ LANES = core.Streams((0, 0), 1).state.shape[1]
 DISTRIBUTIONS = {
     "uniform": stats.uniform,
     "normal": stats.norm,
+    "lattice": stats.norm,
     "laplace": stats.laplace,
     "cauchy": stats.cauchy,
 }
@@ -24,10 +25,11 @@ def rotate(word, bits):
     return (word << bits | word >> 32 - bits) % 2**32
 
 
-def xoshiro(state):
+def xoshiro(state, is_plus=False):
     s = [int(word) for word in state]
     while True:
-        yield (rotate((s[0] + s[3]) % 2**32, 7) + s[0]) % 2**32
+        total = (s[0] + s[3]) % 2**32
+        yield total if is_plus else (rotate(total, 7) + s[0]) % 2**32
         t = (s[1] << 9) % 2**32
         s[2] ^= s[0]
         s[3] ^= s[1]
@@ -114,7 +116,7 @@ def test_distribution_with_its_tails(kind):
     assert (abs(counts - expected) < 4 * np.sqrt(expected)).all()
 
 
-@pytest.mark.parametrize("kind", ["uniform", "normal"])
+@pytest.mark.parametrize("kind", ["uniform", "normal", "lattice"])
 @pytest.mark.parametrize("power", [1, 2])
 def test_lanes_neighbouring_keys_and_successive_draws_are_uncorrelated(kind, power):
     keys = [(0, 0), (1, 1), (2, 2)]
@@ -124,11 +126,48 @@ def test_lanes_neighbouring_keys_and_successive_draws_are_uncorrelated(kind, pow
     assert abs(correlation).max() < 5 / np.sqrt(20_000)
 
 
-def test_the_two_normals_of_a_pair_are_independent():
-    sample = core.Streams((7, 8), LANES).draw("normal", 50_000)
+@pytest.mark.parametrize("kind", ["normal", "lattice"])
+def test_the_two_normals_of_a_pair_are_independent(kind):
+    sample = core.Streams((7, 8), LANES).draw(kind, 50_000)
     first, second = stats.norm.cdf(sample.reshape(-1, 2).T)
     counts = np.histogram2d(first, second, bins=16, range=[(0, 1), (0, 1)])[0]
     assert stats.chisquare(counts.ravel()).pvalue > 1e-3
+
+
+def lattice_pairs(words):
+    streams = core.Streams((0, 0), len(words))
+    streams.state[..., 0], streams.state[..., 3] = np.reshape(words, (-1, LANES)), 0
+    return streams.draw("lattice", 2)
+
+
+def test_the_lattice_is_box_muller():
+    word = np.random.default_rng(1).integers(2**32, size=80_000)
+    radius = (1 - 2 * (word & 1)) * np.sqrt(-2 * np.log(((word >> 1) + 0.5) / 2**31))
+    angle = np.pi * (word * 0x4F1BC5A1 % 2**32).astype(np.uint32).view(np.int32) / 2**32
+    expected = np.transpose([radius * np.cos(angle), radius * np.sin(angle)])
+    assert_allclose(lattice_pairs(word) ** 2, expected**2, atol=1e-4, rtol=1e-4)
+    assert_allclose(lattice_pairs(word), expected, atol=5e-3)
+
+
+def test_the_lattice_has_the_gaussian_tails_to_their_end():
+    """These are all the words, of 2**32, whose radius is above 4.4. So the counts are exact."""
+    pairs = lattice_pairs(np.arange(2**18))
+    for reach in (4.5, 5.0, 5.5, 6.0):
+        expected = 2**32 * stats.norm.sf(reach)
+        counts = [*(pairs > reach).sum(axis=0), *(pairs < -reach).sum(axis=0)]
+        assert_allclose(counts, expected, rtol=1e-3, atol=4)
+    assert 6.6 < abs(pairs).max() < 6.67
+
+
+def test_the_two_pulls_are_the_independent_halves_of_xoshiro_plus():
+    streams = core.Streams((11, 12), LANES)
+    expected = list(islice(xoshiro(states(streams)[3], is_plus=True), 50))
+    sums = streams.draw("sum", 50_000)
+    assert_array_equal(sums[3, :50], expected)
+    first, second = np.divmod(sums, 2**16)
+    for a, b in (first, second), (second[:, 1:], first[:, :-1]), (second[:, 1:], second[:, :-1]):
+        counts = np.histogram2d(a.ravel(), b.ravel(), bins=32, range=[(0, 2**16)] * 2)[0]
+        assert stats.chisquare(counts.ravel()).pvalue > 1e-3
 
 
 def test_a_stream_does_not_depend_on_how_many_there_are():

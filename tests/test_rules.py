@@ -72,6 +72,7 @@ def test_published_settings(name, n, dim):
         ("pso", {"w": (0.8, 0.3), "c1": (1, 2), "c2": 0.7, "velocity_limit": 0.05}),
         ("constriction", {"chi": 0.6, "c1": 2.8, "c2": 1.3}),
         ("sgpso", {"w": 0.6, "w_std": 0.2, "gamma": 0.4, "disturbance": (0.2, 1e-4)}),
+        ("sgpso", {"c1": 1.5, "disturbance": (0.2, 1e-4)}),
         ("gdpso", {"mean": 0.2, "std": 0.1}),
         ("migration", {"groups": 3, "period": 2, "migrants": 0.5}),
         ("migration", {"groups": 20}),
@@ -129,6 +130,17 @@ def test_apso_mutates_a_converged_swarm(topology):
         "apso", topology=topology, threshold=2, mutation_rate=0.7, fun=lambda x: bumpy(3 * x) / 500
     )
     assert 5 < trials < 25
+
+
+@pytest.mark.parametrize("boundary", ["absorb", "reflect"])
+@pytest.mark.parametrize("draws", ["coordinate", "particle"])
+def test_walls_with_steps_of_a_whole_width(boundary, draws):
+    follow("pso", boundary=boundary, draws=draws, c1=9, c2=9, velocity_limit=1, iterations=12)
+
+
+@pytest.mark.parametrize("name", ["pso", "sgpso", "cpso"])
+def test_a_swarm_of_several_groups_of_blocks(name):
+    follow(name, n=150, dim=13, iterations=4)
 
 
 def test_sl_pso_spares_good_particles_above_100_dimensions():

@@ -3,8 +3,10 @@
 import argparse
 import json
 import os
+import re
 import subprocess
 import sys
+from collections import Counter, defaultdict
 from contextlib import ExitStack
 from statistics import median, quantiles
 
@@ -47,17 +49,21 @@ def bits(released, only):
 
 def speed(released, only, processes, rounds):
     """A process keeps its luck with memory addresses, so each side gets several."""
-    ratios = {}
-    for _ in range(processes):
+    times = defaultdict(Counter)  # by case, process and round; a case's parts are added up
+    for process in range(processes):
         with ExitStack() as stack:
             ours, theirs = sides(released, stack)
-            for case in [*theirs.ask("timed"), "import"]:  # the release may lack a method
-                if only in case:
-                    ours.seconds(case), theirs.seconds(case)
+            for part in [*theirs.ask("timed"), "import"]:  # the release may lack a method
+                if re.search(only, part):
+                    case = part.partition(" / ")[0]
+                    if not times[case, process, 0]:
+                        ours.seconds(part), theirs.seconds(part)
                     for turn in range(rounds):
-                        order = (ours, theirs) if turn % 2 else (theirs, ours)
-                        times = {side: side.seconds(case) for side in order}
-                        ratios.setdefault(case, []).append(times[ours] / times[theirs])
+                        for side in (ours, theirs) if turn % 2 else (theirs, ours):
+                            times[case, process, turn][side is ours] += side.seconds(part)
+    ratios = defaultdict(list)
+    for (case, *_), seconds in times.items():
+        ratios[case].append(seconds[True] / seconds[False])
     print("| Case | Time, over the release's | Quartiles |\n|---|--:|--:|")
     for case, found in ratios.items():
         low, _, high = quantiles(found)
@@ -67,7 +73,7 @@ def speed(released, only, processes, rounds):
 parser = argparse.ArgumentParser("python -m bench.release", description=__doc__)
 parser.add_argument("what", choices=["bits", "speed"])
 parser.add_argument("python", help="the interpreter of a venv that has the release")
-parser.add_argument("--only", default="", help="the cases that have this in their name")
+parser.add_argument("--only", default="", help="a regular expression for the cases")
 parser.add_argument("--processes", type=int, default=5)
 parser.add_argument("--rounds", type=int, default=6, help="in each process")
 options = parser.parse_args()

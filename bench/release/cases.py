@@ -2,6 +2,8 @@
 
 import hashlib
 import json
+import os
+import re
 import sys
 from functools import partial
 from importlib import import_module
@@ -66,7 +68,7 @@ def digests(only):
         fields = [result[name] for name in ("x", "fun", "history", "nfev", "ntried", "maxcv")]
         return hashlib.sha256(np.hstack(fields).tobytes() + result.status.encode()).hexdigest()
 
-    return {name: digest(run()) for name, run in seeded_runs() if only in name}
+    return {name: digest(run()) for name, run in seeded_runs() if re.search(only, name)}
 
 
 def repeated(run, times):
@@ -98,7 +100,10 @@ def asked_and_told():
 
 
 COMPILED = []
+CORES = sorted(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else []
 PSO = partial(minimize, method="pso", maxiter=2000, threads=1, rng=1)
+CELLS = partial(cyswarm.compare, ["sgpso", "ldiw", "bbpso", "cpso"], runs=1, threads=1, rng=0)
+TINY = partial(PSO, get("rastrigin", 2))
 LARGE = partial(PSO, get("rastrigin", 100), method="sgpso", n_particles=2000, maxiter=50)
 TIMED = {
     **{
@@ -108,7 +113,11 @@ TIMED = {
     "auto, vectorized NumPy Rastrigin": partial(
         minimize, rastrigin, BOX, vectorized=True, maxfev=30_000, rng=1
     ),
-    "pso, 2-D Rastrigin": partial(PSO, get("rastrigin", 2), maxiter=20_000),
+    **{
+        f"{method}, 2-D Rastrigin{note}": partial(repeated, partial(TINY, method=method, maxiter=moves), 3)
+        for method in ("pso", "sgpso")
+        for note, moves in [(", 1,000 iterations", 1000), ("", 2000), (", 20,000", 20_000)]
+    },
     "pso, 1,000-D Ackley": partial(PSO, get("ackley", 1000), maxiter=100),
     "sgpso, 2,000 x 100-D": LARGE,
     "sgpso, 2,000 x 100-D, two threads": partial(LARGE, threads=2),
@@ -118,15 +127,23 @@ TIMED = {
     "pso, Numba": native,
     "pso, ask and tell": asked_and_told,
     "runs of 10 iterations": partial(repeated, partial(PSO, get("sphere", 30), maxiter=10), 200),
-    "a study": partial(
-        cyswarm.compare, "sgpso", cyswarm.benchmarks.suite("zou", 10), runs=2, maxiter=200, rng=0
-    ),
+    "a study, two threads": partial(
+        cyswarm.compare, "sgpso", cyswarm.benchmarks.suite("zou", 10), runs=2, maxiter=200,
+        threads=2, rng=0,
+    ),  # fmt: skip
+    **{
+        f"the SGPSO paper's 240 cells / {name} {dim}": partial(CELLS, problem, maxiter=moves)
+        for dim, moves in {10: 1000, 30: 2000, 50: 3000}.items()
+        for name, problem in cyswarm.benchmarks.suite("zou", dim).items()
+    },
     **{f"drop-in {case}": partial(layer, *script) for case, script in SCRIPTS.items()},
 }
 
 
 def seconds(case):
     np.random.seed(0)
+    if CORES:  # a virtual machine's cores differ in speed, so both sides use the same one
+        os.sched_setaffinity(0, CORES if "two threads" in case else CORES[:1])
     started = perf_counter()
     TIMED[case]()
     return perf_counter() - started

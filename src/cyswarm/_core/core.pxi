@@ -36,6 +36,10 @@ cdef extern from "portable.h" nogil:
     double mad "cyswarm_mad" (double, double, double)
     float madf "cyswarm_madf" (float, float, float)
     float sqrtf(float)
+    float fabsf(float)
+    # For this thread. No code of the user's may run between the two.
+    unsigned flush_subnormals "cyswarm_flush_subnormals" ()
+    void restore_arithmetic "cyswarm_restore_arithmetic" (unsigned)
     int* thread_word "cyswarm_thread_word" ()
     # Ends the process with the claim if it does not hold. Call it under `if CYSWARM_CHECKED`.
     void invariant "cyswarm_invariant" (bint holds, const char* claim)
@@ -50,6 +54,8 @@ include "base/cholesky.pxi"
 include "base/arrays.pxi"
 include "base/storage.pxi"
 include "base/random.pxi"
+include "base/lattice.pxi"
+include "base/streams.pxi"
 include "base/guard.pxi"
 
 include "functions/scalable.pxi"
@@ -57,6 +63,7 @@ include "functions/fixed.pxi"
 include "functions/function.pxi"
 include "functions/noise.pxi"
 include "functions/native.pxi"
+include "functions/conditions.pxi"
 
 include "front/leads.pxi"
 include "front/elite.pxi"
@@ -80,10 +87,13 @@ include "engine/lending.pxi"
 include "engine/particles.pxi"
 include "engine/gatherer.pxi"
 include "engine/evaluator.pxi"
-include "engine/loops.pxi"
+include "engine/screen.pxi"
+include "engine/compiled_loop.pxi"
+include "engine/python_loop.pxi"
 
 include "rules/published/topology.pxi"
 include "rules/published/boundary.pxi"
+include "rules/published/flight.pxi"
 include "rules/published/velocity.pxi"
 include "rules/published/sgpso.pxi"
 include "rules/published/cpso.pxi"

@@ -34,7 +34,8 @@ static inline int *cyswarm_thread_word(void) {
 #else
     static __thread int word;
 #endif
-    return &word;
+    int *volatile address = &word; /* or a compiler looks it up again at each use */
+    return address;
 }
 
 #ifdef _WIN32
@@ -73,6 +74,22 @@ static inline double cyswarm_nearest(double x) {
 #else
 #define cyswarm_mad(a, b, c) ((double)(a) * (double)(b) + (double)(c))
 #define cyswarm_madf(a, b, c) ((float)(a) * (float)(b) + (float)(c))
+#endif
+
+/* Intel's processors take a hundred times as long over a product that underflows, as those of a
+   swarm that has converged on 0 do. The baseline build keeps such numbers, for the same bits
+   everywhere. */
+#ifdef __AVX2__
+#include <xmmintrin.h>
+static inline unsigned cyswarm_flush_subnormals(void) {
+    unsigned before = _mm_getcsr();
+    _mm_setcsr(before | _MM_FLUSH_ZERO_ON);
+    return before;
+}
+#define cyswarm_restore_arithmetic(before) _mm_setcsr(before)
+#else
+#define cyswarm_flush_subnormals() 0u
+#define cyswarm_restore_arithmetic(before) ((void)(before))
 #endif
 
 /* AVX2 with FMA. */

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cached_property, partial
 from operator import matmul, mul
 from typing import TYPE_CHECKING, Any, cast
@@ -12,6 +13,8 @@ import numpy as np
 from .._base import checks
 from .._base.types import Array, Floats, Violations
 from .._core import core
+from .jitted import Jitted, is_jitted, jitted
+from .native import Hooked, as_native
 
 if TYPE_CHECKING:
     from ..space._encoding import Encoding
@@ -36,6 +39,10 @@ class Constraint:
         self.low, self.high, self.vectorized = low, high, vectorized
         self.is_dict = is_dict
 
+    def __getstate__(self) -> dict[str, Any]:
+        """Its arguments."""
+        return {name: value for name, value in vars(self).items() if not hasattr(Constraint, name)}
+
     def _numbers(self, result: object, expected: str) -> Floats:
         """True meets it and False does not, unless its own limits tell 1 from 0."""
         if isinstance(result, (list, tuple)) and not all(isinstance(r, float) for r in result):
@@ -47,12 +54,24 @@ class Constraint:
             return np.where(numbers, min(self.high.min(), 1), below if below > -np.inf else above)
         return numbers
 
+    def row(self, result: object) -> Floats:
+        """From what its function gave for one point."""
+        return self._numbers(result, "one or more numbers")
+
+    def check_count(self, count: int) -> None:
+        if (limits := len(self.low)) not in (1, count):
+            raise ValueError(
+                f"{self._what} has {count} numbers per point, but it has {limits} limits"
+            )
+
     def values(self, points: Floats, skips: bool, encoding: Encoding | None = None) -> Floats:
         """(n, m), from copies of the points."""
         n, fun, args = len(points), self.fun, self.args
         if encoding is not None and self._is_linear:
             points, encoding = encoding.x(points), None
-        if self.vectorized:
+        if self.product:
+            values = self.product(points)
+        elif self.vectorized:
             expected = f"numbers of shape ({n},) or ({n}, m)"
             given = points.copy() if encoding is None else encoding.many(points)
             values = self._numbers(core.call(fun, given, args, skips), expected)
@@ -63,21 +82,53 @@ class Constraint:
             for i in range(n):
                 given = points[i].copy() if encoding is None else encoding.one(points[i])
                 row = core.call(fun, given, args, skips)
-                plain = isinstance(row, float)
-                rows.append(row if plain else self._numbers(row, "one or more numbers"))
+                rows.append(row if isinstance(row, float) else self.row(row))
             values = np.array(rows)
         values = values.reshape(n, -1)
-        if (limits := len(self.low)) not in (1, values.shape[1]):
-            raise ValueError(
-                f"{self._what} has {values.shape[1]} numbers per point, but it has {limits} limits"
-            )
+        self.check_count(values.shape[1])
         return values
 
+    @cached_property
+    def product(self) -> core.Linear | None:
+        """Its function in the core, if that is linear. Every route then gets the same bits."""
+        if not self._is_linear or self.vectorized or self.args:
+            return None
+        if self.is_bounds:
+            return core.Linear(len(self._factor))
+        if hasattr(self._factor, "tocsr") and self._factor.ndim == 2:
+            rows = self._factor.tocsr()
+            rows.check_format()
+            places = (np.array(a, np.int64) for a in (rows.indices, rows.indptr))
+            return core.Sparse(np.array(rows.data, float), *places, rows.shape[1])
+        matrix = np.atleast_2d(self._factor)
+        with suppress(LookupError):
+            if matrix.ndim == 2 and matrix.dtype.kind in "biuf":
+                return core.Dense(np.require(matrix, float, "AE"))
+        return None
+
     @property
+    def may_be_compiled(self) -> bool:
+        is_jit = is_jitted(self.fun) and not self.vectorized
+        return is_jit or isinstance(self.fun, Hooked) or self.product is not None
+
+    @cached_property
+    def jitted(self) -> Jitted | None:
+        return jitted(self.fun, self.args, is_constraint=True)
+
+    @property
+    def condition(self) -> core.Linear | core.NativeCondition | None:
+        """Its function for a loop that holds no GIL. Asking may compile it."""
+        if isinstance(self.fun, Hooked):
+            return core.NativeCondition(self.fun.native, False)
+        if self.jitted:
+            return core.NativeCondition(self.jitted.native, self.jitted.is_vector)
+        return self.product
+
+    @cached_property
     def _is_linear(self) -> bool:
         return self.is_bounds or (isinstance(self.fun, partial) and self.fun.func is matmul)
 
-    @property
+    @cached_property
     def is_bounds(self) -> bool:
         is_product = isinstance(self.fun, partial) and self.fun.func is mul
         return is_product and np.ndim(ones := self._factor) == 1 and bool(np.all(ones == 1))
@@ -139,6 +190,8 @@ def _read(name: str, given: Any, dim: int, vectorized: bool) -> Constraint:
             fun, vectorized = partial(matmul, given.A), False
     else:
         fun = given
+    if not args and (native := as_native(fun, name, is_strict=False)):
+        fun, vectorized = Hooked(native), native.takes_batch
     if not callable(fun):
         raise TypeError(f"{name} must be {_FORMS}, got {checks.brief(given)}")
     lows, highs = np.broadcast_arrays(
@@ -205,6 +258,26 @@ class Constraints:
             core.margins(found, *self._unbuilt_limits, *tolerances),
         )
 
+    def are_compiled(self) -> bool:
+        """None needs Python. Asking may compile some."""
+        items = self.items
+        return all(item.may_be_compiled for item in items) and all(item.condition for item in items)
+
+    def are_reentrant(self) -> bool:
+        """For those that `are_compiled`."""
+        return all(item.jitted.is_reentrant for item in self.items if item.jitted)
+
+    def screen(self, dim: int, is_compiled: bool) -> core.Screen | None:
+        """For the loops, if there are any constraints and each takes a plain point."""
+        by_point = is_compiled or not any(item.vectorized for item in self.items)
+        if not (self.items and by_point and self.encoding is None):
+            return None
+        checks = [
+            core.Check(item, item.condition if is_compiled else item.product, low, high)
+            for item, low, high in zip(self.items, *self._unbuilt_limits, strict=True)
+        ]
+        return core.Screen(checks, dim, self.eq_tol, self.ineq_tol, self.skips)
+
     def linear_equalities(self) -> tuple[Floats, Floats] | None:
         """A and b of those that are A x = b, which the engine builds into every point."""
         rows = [row for item in self.items for row in item.equalities(self.encoding)]
@@ -220,6 +293,7 @@ class Constraints:
 def read_constraints(
     given: object, dim: int, vectorized: bool, eq_tol: float, ineq_tol: float, skips: bool = False
 ) -> Constraints:
-    listed = given if isinstance(given, (list, tuple)) else [] if given is None else [given]
+    is_listed = isinstance(given, (list, tuple)) and not hasattr(given, "user_data")
+    listed: Any = given if is_listed else [] if given is None else [given]
     items = [_read(f"constraints[{i}]", c, dim, vectorized) for i, c in enumerate(listed)]
     return Constraints(items, vectorized, eq_tol, ineq_tol, skips)

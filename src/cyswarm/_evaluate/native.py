@@ -1,12 +1,14 @@
-"""Compiled objectives from LowLevelCallable, Numba, ctypes, cffi and Cython, and their errors."""
+"""Compiled functions from LowLevelCallable, Numba, ctypes, cffi and Cython, and their errors."""
 
 import sys
 import threading
 from typing import Any
 
+from .._base.types import Floats
 from .._core import core
 
-_PLAIN, _WITH_DATA = "double (int, double *)", "double (int, double *, void *)"
+_POINT, _BATCH = "double (int, double *)", "void (int, int, double *, double *)"
+_WITH_DATA = {f"{plain[:-1]}, void *)": plain for plain in (_POINT, _BATCH)}
 
 
 def _ctypes_signature(function: Any) -> str:
@@ -46,25 +48,29 @@ def _unwrap(fun: Any) -> tuple[str, int, int] | None:
     return None
 
 
-def as_native(fun: object) -> core.Native | None:
+def as_native(fun: object, name: str = "fun", is_strict: bool = True) -> core.Native | None:
+    """None for a Python callable, and unless `is_strict` for any with another signature."""
     found = _unwrap(fun)
     if found is None:
         return None
     signature, address, data = found
-    if signature not in (_PLAIN, _WITH_DATA):
+    plain = _WITH_DATA.get(signature, signature)
+    if plain not in (_POINT, _BATCH):
+        if not is_strict and callable(fun):
+            return None
         raise TypeError(
-            f"a compiled fun must have the signature {_PLAIN!r} or {_WITH_DATA!r}, "
-            f"got {signature!r}"
+            f"a compiled {name} must have the signature {_POINT!r}, or {_BATCH!r} for a batch, "
+            f"perhaps with a last 'void *' for its data; got {signature!r}"
         )
     if not address:
-        raise ValueError("fun is a null function pointer; pass a compiled function")
-    if data and signature == _PLAIN:
-        raise TypeError(f"fun has user_data, so its signature must be {_WITH_DATA!r}")
-    return core.Native(fun, address, data if signature == _WITH_DATA else None)
+        raise ValueError(f"{name} is a null function pointer; pass a compiled function")
+    if data and signature == plain:
+        raise TypeError(f"{name} has user_data, so its signature must be '{plain[:-1]}, void *)'")
+    return core.Native(fun, address, None if signature == plain else data, plain == _BATCH)
 
 
 class _ErrorHook:
-    """While any run has it entered, a compiled objective's exception reaches that run."""
+    """While any run has it entered, a compiled function's exception reaches that run."""
 
     def __init__(self) -> None:
         self._lock, self._runs = threading.Lock(), 0
@@ -92,3 +98,14 @@ class _ErrorHook:
 
 
 ERROR_HOOK = _ErrorHook()
+
+
+class Hooked:
+    """A compiled function that raises by itself, wherever Python calls it."""
+
+    def __init__(self, native: core.Native) -> None:
+        self.native = native
+
+    def __call__(self, points: Floats) -> float | Floats:
+        with ERROR_HOOK:
+            return self.native(points)

@@ -69,7 +69,7 @@ def read_objective(fun: Any, args: object, vectorized: bool, skips: bool) -> Obj
     if isinstance(function := getattr(fun, "_function", None), core.Function):
         objective = Objective(function, vectorized=True, noise=fun._noise)  # noqa: SLF001
     elif native := as_native(fun):
-        objective = Objective(native, skips=skips)
+        objective = Objective(native, vectorized=native.takes_batch, skips=skips)
     elif callable(fun):
         return Objective(fun, extras, vectorized, skips)
     else:

@@ -217,7 +217,7 @@ class Asking(Generic[_Value]):
         run = self._run
         state = {
             "checkpoint": (VERSION, *pack(run, with_custom_state=False)),
-            "constraints": [vars(item) for item in run.constraints.items],
+            "constraints": [item.__getstate__() for item in run.constraints.items],
             "vectorized": run.constraints.vectorized,
             "threads": run.threads,
         }

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, Generic, Self, TypeVar
 from .._base import checks
 from .._base.extras import require
 from .._core import core
+from .._evaluate.jitted import Jitted, is_jitted, jitted
 from .._evaluate.machine import openmp_usable
 from .._evaluate.native import ERROR_HOOK
 from .._evaluate.objective import Objective
@@ -72,6 +73,7 @@ class Driver(Generic[_Report]):
         self._autosave: Autosave | None = None
         self._logbook: Logbook | None = None
         self._bar: Any = None
+        self._jitted: Jitted | None = None
 
     def _check_workers(self, option: str) -> None:
         from .._evaluate.pools import is_bare_map
@@ -83,11 +85,36 @@ class Driver(Generic[_Report]):
             )
 
     def __enter__(self) -> Self:
-        if isinstance(self.objective.fun, core.Native):
+        run, objective = self.run, self.objective
+        is_by_point = not (objective.vectorized or objective.repairs or objective.is_vector)
+        if is_jitted(objective.fun) and is_by_point and self._has_fast_path and run.is_bare:
+            self._jitted = jitted(objective.fun, objective.args)
+        if self._jitted:
+            self.objective = objective._replace(fun=self._jitted.native, args=())
+        is_native = isinstance(self.objective.fun, core.Native)
+        if is_native or (run.constraints and self._is_compiled):
             self._resources.enter_context(ERROR_HOOK)
-            if self._workers == 1 and (not self.run.is_bare or self._log or not openmp_usable()):
-                self._workers = self.run.threads or 1  # no compiled loop can have those threads
+        if (run.threads or 1) > 1 and self._is_compiled and not self.is_reentrant():
+            run.threads = 1
+        if is_native and self._workers == 1 and not (self._is_compiled and openmp_usable()):
+            self._workers = run.threads or 1  # no compiled loop can have those threads
         return self
+
+    @property
+    def _has_fast_path(self) -> bool:
+        """The points need not pass through a crew, or be kept."""
+        return self._workers == 1 and self._positions is None and not (self._log or self._timeout)
+
+    @property
+    def _is_compiled(self) -> bool:
+        is_compiled = isinstance(self.objective.fun, (core.Function, core.Native))
+        return is_compiled and self._has_fast_path and self.run.is_bare
+
+    def is_reentrant(self) -> bool:
+        """It runs without the GIL, and none of the user's code is known to need one thread."""
+        if not self._is_compiled or (self._jitted and not self._jitted.is_reentrant):
+            return False
+        return self.run.constraints.are_reentrant()
 
     def __exit__(self, *error: Any) -> None:
         self._resources.__exit__(*error)
@@ -156,12 +183,11 @@ class Driver(Generic[_Report]):
             self._report()
 
     def _governor(self) -> Governor | None:
-        """The run's fast path, unless the points have to pass through a crew or be kept."""
-        run = self.run
-        if self._workers != 1 or self._positions is not None or self._log or self._timeout:
+        if not self._has_fast_path:
             return None
-        threads = run.threads
-        if not (run.is_bare and isinstance(self.objective.fun, core.Function)):
+        run, threads = self.run, self.run.threads
+        is_built_in = isinstance(self.objective.fun, core.Function) and run.is_bare
+        if not (is_built_in and all(item.product for item in run.constraints.items)):
             threads = threads or 1  # a user's code may not be thread-safe, or uses threads itself
         loop = run.fast_path(self.objective, self._autosave.guard if self._autosave else None)
         return Governor(loop, threads, run.setup.n_particles * len(run.setup.space.low))

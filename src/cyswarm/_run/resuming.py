@@ -13,6 +13,7 @@ from .._evaluate.objective import Objective
 from .._store.identity import fingerprint
 from .._store.migrations import read_checkpoint
 from ..methods import Auto
+from ..methods._base import with_former_defaults
 from .finish import search_limits
 from .run import Run
 from .saving import unpack
@@ -108,6 +109,8 @@ def resumed(run: Run, objective: Objective, path: str) -> Run:
         old, new = checkpoint.header["settings"], settings_of(wanted)
         both = (f"{s['method']} with {s['method settings']}" for s in (old, new))
         raise refusal(source, ["method ({} in the file, {} now)".format(*both)])
+    if wanted.method.left_to_default and stored.method == with_former_defaults(wanted.method):
+        wanted = wanted.given(method=stored.method)
     setup = _with_stop_rules(stored, wanted)
     if found := _differences(setup, wanted):
         raise refusal(source, found)

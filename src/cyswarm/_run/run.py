@@ -103,14 +103,18 @@ class Run:
 
     @property
     def is_bare(self) -> bool:
-        """Its positions need no moving, screening or decoding in Python."""
-        return not self.constraints and self.constraints.encoding is None and self.mover is None
+        """Its positions need no moving, decoding or screening in Python. Asking may compile."""
+        is_plain = self.constraints.encoding is None and self.mover is None
+        return is_plain and self.constraints.are_compiled()
 
     def fast_path(self, objective: Objective, guard: core.Guard | None = None) -> Loop:
         """A compiled loop that issues, evaluates and accepts points by itself."""
+        dim, constraints = len(self.setup.space.low), self.constraints
         if isinstance(objective.fun, (core.Function, core.Native)) and self.is_bare:
-            return core.CompiledLoop(self._desk, objective.fun, objective.skips, guard)
-        return core.PythonLoop(self._desk, core.Evaluator(objective, self.constraints), guard)
+            screen, skips = constraints.screen(dim, True), objective.skips or constraints.skips
+            return core.CompiledLoop(self._desk, objective.fun, screen, skips, guard)
+        evaluator = core.Evaluator(objective, constraints)
+        return core.PythonLoop(self._desk, evaluator, constraints.screen(dim, False), guard)
 
     # One point at a time
 

@@ -46,13 +46,28 @@ _STEPS = ("move", "step", "update", "compute", "velocity", "position")  # as oth
 USUAL_SIZE = 40  # as in most of the papers
 
 
-def setting(*, default: Any, check: Check, doc: str = "", added: bool = False) -> Any:
+def setting(
+    *, default: Any, check: Check, doc: str = "", added: bool = False, formerly: object = MISSING
+) -> Any:
     """One that was `added` after its class's first release is shown only if it is changed.
 
     A stored study knows its methods by their repr, which has to stay the same. Without a
-    `doc`, it has that of the setting which it replaces.
+    `doc`, it has that of the setting which it replaces. `formerly` is the default that
+    stored runs, studies and pickles may have had.
     """
-    return field(default=default, repr=not added, metadata={"check": check, "doc": doc})
+    metadata = {"check": check, "doc": doc, "formerly": formerly}
+    return field(default=default, repr=not added, metadata=metadata)
+
+
+class _ChangedDefault:
+    """The first pickles hold no defaults, and are made without `__init__`. They get the former."""
+
+    def __init__(self, item: Field[Any]) -> None:
+        self._item = item
+
+    def __get__(self, method: Method | None, owner: type) -> object:
+        is_new = method is None or self._item.name in method.left_to_default
+        return self._item.default if is_new else self._item.metadata["formerly"]
 
 
 def schedule(argument: str, value: object) -> Schedule:
@@ -95,10 +110,18 @@ class Method:
     _most_particles: ClassVar[float] = math.inf
     _usual_size: ClassVar[int] = USUAL_SIZE
     _is_users: ClassVar[bool] = False  # it is a Custom
+    _changed: ClassVar[tuple[str, ...]] = ()  # the settings that have a former default
+    left_to_default: ClassVar[tuple[str, ...]] = ()  # an object's own: those that it was not given
     __signature__ = Settings()
 
     def __init_subclass__(cls) -> None:
         dataclass(cls, init=False, repr=False, eq=False, kw_only=True)
+        cls._changed = tuple(
+            item.name for item in fields(cls) if item.metadata.get("formerly", MISSING) != MISSING
+        )
+        for name in cls._changed:
+            if vars(cls).get(name) is cls.__dataclass_fields__[name].default:
+                setattr(cls, name, _ChangedDefault(cls.__dataclass_fields__[name]))
         if not cls.__module__.startswith("cyswarm."):
             _check_subclass(cls, hasattr(cls, "_rule"), cls._is_users)
         elif "citation" in vars(cls) and cls.citation:
@@ -114,6 +137,8 @@ class Method:
             checks.choice(f"setting of {self.name}", name, known)
             check = inherited(type(self), name, "check")
             vars(self)[name] = check(name, value) if check else value
+        if self._changed:
+            vars(self)["left_to_default"] = tuple(n for n in self._changed if n not in settings)
         for item in fields(self) if self._is_users else ():
             if item.default_factory is not MISSING:
                 vars(self).setdefault(item.name, item.default_factory())
@@ -159,6 +184,15 @@ def _check_subclass(cls: type[Method], has_rule: bool, is_custom: bool) -> None:
         raise TypeError(f"{cls.__name__} has no rule; {advice}")
     if steps and not is_custom:
         raise TypeError(f"{cls.__name__}.{steps[0]} would never be called; {advice}")
+
+
+def with_former_defaults(method: Method) -> Method:
+    """What the same call made before a default changed."""
+    former = object.__new__(type(method))
+    vars(former).update(vars(method))
+    for name in vars(former).pop("left_to_default", ()):
+        vars(former).pop(name, None)
+    return former
 
 
 def values_of(method: Method) -> dict[str, Any]:

@@ -82,6 +82,7 @@ class PSO(Inertia, _Informed):
     w: Schedule = setting(default=0.729, check=schedule)
     c1: Schedule = setting(default=1.49, check=schedule)
     c2: Schedule = setting(default=1.49, check=schedule)
+    boundary: _Boundary = setting(default="absorb", check=one_of(_Boundary), formerly="clip")
 
 
 class Original(Inertia, _Informed):
@@ -127,6 +128,7 @@ class Constriction(_Informed):
     chi: float = setting(default=0.729, check=positive, doc="It multiplies the whole update.")
     c1: float = setting(default=2.05, check=number, doc="The own best's pull.")
     c2: float = setting(default=2.05, check=number, doc="The followed best's pull.")
+    boundary: _Boundary = setting(default="absorb", check=one_of(_Boundary), formerly="clip")
 
     def _coefficients(self) -> Coefficients:
         return self.chi, self.chi * self.c1, self.chi * self.c2
@@ -182,6 +184,7 @@ class IPSO(Constriction):
         "no venue or year"
     )
     _rule = "ipso"
+    boundary: _Boundary = setting(default="clip", check=one_of(_Boundary))
 
 
 class APSO(_TimeVarying, _Informed):

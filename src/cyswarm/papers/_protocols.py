@@ -14,6 +14,8 @@ class Protocol(NamedTuple):
     readings: tuple[tuple[str, str, str], ...] = ()  # a method, a setting and its value
 
 
+# In every paper. The other methods clip by default.
+CLIPPING = ("pso", "boundary", "clip"), ("constriction", "boundary", "clip")
 _YU_GUO = "apso", "pso", "ldiw", "tvac"
 PROTOCOLS = {
     "zou": Protocol(("sgpso", "ldiw", "bbpso", "cpso"), 50, 40, {10: 1000, 30: 2000, 50: 3000}),

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,7 +14,7 @@ from .._base.types import PathLike, Seed
 from ..methods import resolve
 from ..study import Study, compare
 from ._agreement import Verdict, judge_mean, judge_rate
-from ._protocols import PROTOCOLS, published
+from ._protocols import CLIPPING, PROTOCOLS, published
 
 
 class _Cell(NamedTuple):
@@ -112,9 +112,9 @@ def reproduce(
     suites = {dim: benchmarks.suite(paper, dim, cec2005) for dim in chosen}
     names = [methods] if isinstance(methods, str) else methods or protocol.methods
     as_read = {name if isinstance(name, str) else repr(name): resolve(name) for name in names}
-    for name, setting, value in protocol.readings:
+    for name, setting, value in (*CLIPPING, *protocol.readings):
         if name in as_read:
-            as_read[name] = type(as_read[name])(**{setting: value})
+            as_read[name] = replace(as_read[name], **{setting: value})
     studies = {
         dim: compare(
             as_read,

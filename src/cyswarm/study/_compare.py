@@ -4,7 +4,6 @@ import math
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import ExitStack
-from dataclasses import fields
 from functools import partial
 from threading import Event
 from typing import TYPE_CHECKING, Annotated, Any, TypeAlias, Unpack
@@ -13,6 +12,7 @@ import numpy as np
 
 from .._base import checks
 from .._base.seeding import key_from
+from .._evaluate.jitted import is_jitted
 from .._evaluate.machine import Allocating, available_threads
 from .._evaluate.native import as_native
 from .._evaluate.pools import open_crew, worker_count
@@ -23,6 +23,7 @@ from .._store.autosave import Autosave
 from .._store.lock import Lock
 from ..benchmarks import Problem
 from ..methods import Custom, Method, MethodName, resolve
+from ..methods._base import values_of
 from ..space._fields import are_same
 from ._collecting import Collector
 from ._foreign import Optimizer, check_optimizer
@@ -46,7 +47,7 @@ class _StudyOptions(SearchOptions, DriverOptions, total=False):
 # These govern the study. The other options go to each of its runs.
 _OWN = {
     "rng": (None, "A seed, a SeedSequence or a Generator, from which each run gets its own."),
-    "threads": (None, "Runs at a time. By default all cores if every problem is built in, else 1."),
+    "threads": (None, "Runs at a time. By default all cores if every problem is compiled, else 1."),
     "workers": (1, "Spread the runs over processes or a cluster instead, as in `minimize`."),
     "progress": (False, "Show a progress bar of the runs."),
     "checkpoint": (None, "A file that keeps the finished runs, so that the same call resumes."),
@@ -56,12 +57,16 @@ _OWN = {
 _COMPARE = Keywords(_StudyOptions, **_OWN)
 
 
-def _labelled(argument: str, items: Any, label: Callable[[Any], str]) -> dict[str, Any]:
+def _labelled(argument: str, items: Any, *labels: Callable[[Any], str]) -> dict[str, Any]:
+    """Of several ways to label them, it takes the first that tells them apart."""
     if isinstance(items, Mapping):
         pairs = [(str(name), item) for name, item in items.items()]
     else:
         single = isinstance(items, str) or not isinstance(items, Iterable)
-        pairs = [(label(item), item) for item in ([items] if single else items)]
+        listed = [items] if single else list(items)
+        for label in labels:
+            if len(dict(pairs := [(label(item), item) for item in listed])) == len(listed):
+                break
     if not pairs or len(dict(pairs)) < len(pairs):
         raise ValueError(
             f"{argument} must be one or more with different names, got "
@@ -99,15 +104,21 @@ def _resolved(method: Any) -> Method | Optimizer:
     return method if callable(method) and not isinstance(method, type) else resolve(method)
 
 
-def _method_name(method: Any) -> str:
+def _method_name(method: Any, is_full: bool = False) -> str:
+    """Programs and stored studies have labels that go by the first defaults."""
     if not isinstance(chosen := _resolved(method), Method):
         function = getattr(chosen, "func", chosen)  # of a partial
         return str(getattr(function, "__name__", type(function).__name__))
     if isinstance(method, str):
         return method
-    given = {f.name: getattr(chosen, f.name) for f in fields(chosen)}
-    usual = {f.name: getattr(type(chosen), f.name, None) for f in fields(chosen)}
-    changes = sorted(name for name in given if not are_same(given[name], usual[name]))
+    given, unset = values_of(chosen), object.__new__(type(chosen))
+    changes = sorted(
+        name
+        for name, value in given.items()
+        if name not in chosen.left_to_default
+        if not are_same(value, getattr(unset, name, None))
+        or (is_full and not are_same(value, getattr(type(chosen), name, None)))
+    )
     listed = ", ".join(
         f"{name}={getattr(given[name], '__name__', given[name])}" for name in changes
     )
@@ -135,6 +146,19 @@ def _with_box(call: tuple[Any, ...], bounds: object) -> tuple[Any, Any]:
     if own and bounds is not None:
         raise TypeError(f"bounds is given for all, but {_problem_name(call)} has its own; drop one")
     return fun, own[0] if own else bounds
+
+
+def _is_compiled(job: Runs) -> bool:
+    """No run needs Python, so several can go on at once."""
+    methods = job.methods.values()
+    is_python = any(not isinstance(m, Method) or isinstance(m, Custom) for m in methods)
+    if is_python or job.options.get("callback") or job.options.get("timeout"):
+        return False
+    return all(
+        (isinstance(fun, Problem) and not job.options.get("constraints"))
+        or ((isinstance(fun, Problem) or is_jitted(fun) or as_native(fun)) and job.is_reentrant(i))
+        for i, (fun, _) in enumerate(job.problems.values())
+    )
 
 
 @_COMPARE.document
@@ -179,7 +203,8 @@ def compare(
     options = _COMPARE.completed("compare", options)
     rng, workers = options["rng"], options["workers"]
     path = checks.optional_path("checkpoint", options["checkpoint"])
-    chosen = {k: _resolved(m) for k, m in _labelled("methods", methods, _method_name).items()}
+    named = _labelled("methods", methods, _method_name, partial(_method_name, is_full=True))
+    chosen = {label: _resolved(method) for label, method in named.items()}
     for label, method in chosen.items():
         if not isinstance(method, Method):
             check_optimizer(label, method, options)
@@ -207,18 +232,14 @@ def compare(
         )
     tasks = {name: _with_box(call, options["bounds"]) for name, call in calls.items()}
     built_in = [isinstance(fun, Problem) for fun, _ in tasks.values()]
-    is_python = any(not isinstance(m, Method) or isinstance(m, Custom) for m in chosen.values())
-    is_compiled = all(built_in) and not is_python and not (
-        options["constraints"] or options["callback"] or options["polish"] or options["timeout"]
-    )
-    threads = check_threads(options["threads"]) or (available_threads() if is_compiled else 1)
+    threads = check_threads(options["threads"])
     in_threads = workers == 1 or any(as_native(fun) for fun, _ in tasks.values())
     study.settings.update(settings_of(chosen, calls, precisions, per_run))
     with ExitStack() as resources:
         if path is not None:
             resources.enter_context(Lock("checkpoint", path))
             if os.path.exists(path):
-                take_over(study, path, rng is not None, built_in)
+                take_over(study, path, chosen, rng is not None, built_in)
         abandon = Event()
         job = Runs(
             methods=chosen,
@@ -231,7 +252,9 @@ def compare(
             log_id=study.settings.setdefault("began", new_run_id()),
             abandon=abandon if in_threads and worker_count(workers) else None,
         )
-        crew = open_crew(job, threads if workers == 1 else workers, None, in_threads=in_threads)
+        if workers == 1:
+            workers = threads or (available_threads() if _is_compiled(job) else 1)
+        crew = open_crew(job, workers, None, in_threads=in_threads)
         resources.callback(crew.close)
         resources.callback(abandon.set)
         collector, autosave = Collector(study, job, crew), None

@@ -10,7 +10,7 @@ from .._run.recognition import Witness
 from .._store.identity import fingerprint
 from ..benchmarks import Problem
 from ..methods import Custom, Method
-from ..methods._base import values_of
+from ..methods._base import values_of, with_former_defaults
 from ._runs import Witnesses
 from ._study import Study
 
@@ -28,6 +28,10 @@ def _identity(method: object) -> object:
     return method if isinstance(method, Method) else fingerprint(method)
 
 
+def _identities(methods: Mapping[str, object]) -> str:
+    return repr({label: _identity(method) for label, method in methods.items()})
+
+
 def settings_of(
     methods: Mapping[str, object],
     calls: Mapping[str, tuple[Any, ...]],
@@ -39,7 +43,7 @@ def settings_of(
     outline = fingerprint(*calls, *boxes)
     is_built_in = all(isinstance(call[0], Problem) for call in calls.values())
     return {
-        "methods": repr({label: _identity(method) for label, method in methods.items()}),
+        "methods": _identities(methods),
         "precision": repr(precisions),
         "problems' names or bounds": outline,
         "plain options": fingerprint(*(item for item in options if item[0] not in _FREE)),
@@ -71,9 +75,19 @@ def refusal(path: str, differences: list[str]) -> ValueError:
     )
 
 
-def take_over(study: Study, path: str, seeded: bool, built_in: list[bool]) -> None:
-    """Fill a new study with the stored runs. Its objectives have yet to be recognized."""
+def take_over(
+    study: Study, path: str, methods: dict[str, Any], seeded: bool, built_in: list[bool]
+) -> None:
+    """Fill a new study with the stored runs, and `methods` with the defaults that those had.
+
+    Its objectives have yet to be recognized.
+    """
     stored = Study.load(path)
+    built = {label: method for label, method in methods.items() if isinstance(method, Method)}
+    former = methods | {label: with_former_defaults(method) for label, method in built.items()}
+    if stored.settings.get("methods") == _identities(former):
+        methods.update(former)
+        study.settings["methods"] = stored.settings["methods"]
     compared = [name for name in _ALWAYS if name in stored.settings]
     is_unproven = len(compared) < len(_ALWAYS) or any(
         stored.finished[:, p].any() and not (is_known or stored_witnesses(stored, p))

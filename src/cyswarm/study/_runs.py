@@ -98,6 +98,10 @@ class Runs:
             fun, bounds, self.args, options, log_evaluations=True, abandon=self.abandon
         )
 
+    def is_reentrant(self, problem: int) -> bool:
+        with self._driver(Order(0, problem, 0)) as driver:
+            return driver.is_reentrant()
+
     def __call__(self, order: Order) -> Finished | str | None:
         with self._driver(order) as driver:
             if order.stored:

@@ -17,6 +17,11 @@ cdef inline double clip(double x, double low, double high) noexcept nogil:
     return at_most(at_least(x, low), high)
 
 
+cdef inline int64_t either(bint choice, int64_t a, int64_t b) noexcept nogil:
+    """`a if choice else b`, which a compiler would turn into a slow masked store."""
+    return b ^ ((a ^ b) & -<int64_t>choice)
+
+
 cdef inline double square(double x) noexcept nogil:
     return x * x
 

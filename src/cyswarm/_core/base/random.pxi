@@ -1,4 +1,4 @@
-# Provides: Stream, draws of each distribution from it, and Streams for Python.
+# Provides: Stream, and draws of each distribution from it.
 # Uses: base/tiles, base/elementary, base/storage
 #
 # Every particle owns one xoshiro128++ stream (Blackman and Vigna, 2021), so a draw
@@ -6,6 +6,7 @@
 
 cdef enum:
     WORDS = 4  # of a stream's state
+    PAIR_STEPS = 0xFFFF
 
 
 cdef struct Stream:
@@ -60,10 +61,11 @@ cdef inline uint32_t rotate(uint32_t word, int bits) noexcept nogil:
     return (word << bits) | (word >> (32 - bits))
 
 
-cdef inline uint32_t next_word(Stream* stream, Index k) noexcept nogil:
+cdef inline uint32_t next_sum(Stream* stream, Index k) noexcept nogil:
+    """xoshiro128+: it saves a quarter of the work, and only its lowest bits are weaker."""
     cdef uint32_t a = stream.a[k], b = stream.b[k]
     cdef uint32_t c = stream.c[k] ^ a, d = stream.d[k] ^ b
-    cdef uint32_t word = rotate(a + stream.d[k], 7) + a
+    cdef uint32_t word = a + stream.d[k]
     stream.a[k] = a ^ d
     stream.b[k] = b ^ c
     stream.c[k] = c ^ (b << 9)
@@ -71,19 +73,29 @@ cdef inline uint32_t next_word(Stream* stream, Index k) noexcept nogil:
     return word
 
 
+cdef inline uint32_t next_word(Stream* stream, Index k) noexcept nogil:
+    cdef uint32_t a = stream.a[k]
+    return rotate(next_sum(stream, k), 7) + a
+
+
 cdef inline double uniform(Stream* stream, Index k) noexcept nogil:
     """On [0, 1), in steps of 2**-31."""
     return <int32_t>(next_word(stream, k) >> 1) * (1.0 / 2147483648.0)
 
 
+cdef inline UniformPair whole_pair(Stream* stream, Index k) noexcept nogil:
+    """The halves of one word, each a whole number up to PAIR_STEPS."""
+    cdef uint32_t word = next_sum(stream, k)
+    return UniformPair(<int32_t>(word >> 16), <int32_t>(word & PAIR_STEPS))
+
+
 cdef inline UniformPair uniform_pair(
     Stream* stream, Index k, double first_top, double second_top
 ) noexcept nogil:
-    """The halves of one word, each on [0, top] in 65,535 steps."""
-    cdef uint32_t word = next_word(stream, k)
-    cdef UniformPair pair
-    pair.first = <int32_t>(word >> 16) * (first_top * (1.0 / 65535.0))
-    pair.second = <int32_t>(word & 0xFFFFU) * (second_top * (1.0 / 65535.0))
+    """Each on [0, top]."""
+    cdef UniformPair pair = whole_pair(stream, k)
+    pair.first *= first_top * (1.0 / PAIR_STEPS)
+    pair.second *= second_top * (1.0 / PAIR_STEPS)
     return pair
 
 
@@ -155,46 +167,3 @@ cdef void fill_normal(Stream* restrict stream, float* restrict tile, Index rows)
             pair = normal_pair(stream, k)
             tile[j * LANES + k] = pair.first
             tile[(j + 1) * LANES + k] = pair.second
-
-
-@cython.final
-cdef class Streams:
-    """The generators for use from Python: `count` streams from a 128-bit key."""
-
-    cdef Storage storage
-    cdef Stream* streams
-    cdef Index blocks, count
-
-    def __init__(self, key, Index count):
-        cdef Seeder seeder = Seeder(key[0], key[1])
-        self.storage = Storage()
-        self.count = count
-        self.blocks = blocks_for(count)
-        self.streams = new_streams(self.storage, "streams", self.blocks, &seeder)
-
-    @property
-    def state(self):
-        """A live view, as (blocks, LANES, WORDS)."""
-        return self.storage.named()[None]["streams"]
-
-    def draw(self, str kind, Index rows):
-        """The next `rows` draws of each stream, as (count, rows)."""
-        cdef double[:, ::1] out = np.empty((self.blocks * LANES, rows))
-        cdef float[::1] tile = np.empty((rows + 1) * LANES, np.float32)
-        cdef int code = ("normal", "uniform", "laplace", "cauchy", "word").index(kind)
-        cdef Stream* stream
-        cdef Index block, j, k
-        for block in range(self.blocks):
-            stream = self.streams + block
-            if code == 0:
-                fill_normal(stream, &tile[0], rows)
-            for k in range(LANES):
-                for j in range(rows):
-                    out[block * LANES + k, j] = (
-                        tile[j * LANES + k] if code == 0
-                        else uniform(stream, k) if code == 1
-                        else laplace(stream, k) if code == 2
-                        else cauchy(stream, k) if code == 3
-                        else next_word(stream, k)
-                    )
-        return np.asarray(out)[:self.count]

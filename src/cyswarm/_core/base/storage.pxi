@@ -25,7 +25,10 @@ cdef class Fields:
 
     cdef dtype(self):
         if self.parsed is None:  # parsing is slow, and most runs never need it
-            self.parsed = np.asarray(self.view).dtype
+            parsed = np.asarray(self.view).dtype
+            with cython.critical_section(self):  # without a GIL, another thread may have come first
+                if self.parsed is None:
+                    self.parsed = parsed
         return self.parsed
 
 

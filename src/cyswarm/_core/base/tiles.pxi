@@ -7,6 +7,7 @@
 
 cdef enum:
     LANES = 8
+    HALF = 4  # of those
     SPARE_COORDINATES = 4  # of a work tile, for kernels that write whole groups of rows
     SCRATCH_TILES = 4      # work tiles per thread
 
@@ -69,6 +70,20 @@ cdef inline void copy_column(
         target[j * LANES] = source[j * LANES]
 
 
+cdef void gather_columns(const double** sources, Output tile, Index dim) noexcept nogil:
+    """A column for each lane. Written out, four of them become one vector."""
+    cdef const double* a
+    cdef const double* b
+    cdef const double* c
+    cdef const double* d
+    cdef Index i, j, k
+    for k in range(0, LANES, 4):
+        a, b, c, d = sources[k], sources[k + 1], sources[k + 2], sources[k + 3]
+        for j in range(dim):
+            i = j * LANES
+            tile[i + k], tile[i + k + 1], tile[i + k + 2], tile[i + k + 3] = a[i], b[i], c[i], d[i]
+
+
 cdef void broadcast(
     const double* restrict source, Index step, double* restrict tile, Index dim
 ) noexcept nogil:
@@ -94,20 +109,30 @@ cdef void copy_lanes(
             target[j * LANES + k] = new if chosen[k] != 0 else old
 
 
-cdef void add_weighted(
-    const double* restrict tile, const double* restrict weight, double* restrict total, Index dim
+cdef void add_weighted_pair(
+    Input a, Input b, Input a_weight, Input b_weight, Output total, Index dim
 ) noexcept nogil:
-    cdef Index j, k
+    """Add two tiles, each lane with its own weight, to rows of HALF lanes."""
+    cdef double part
+    cdef Index i, j, k
     for j in range(dim):
-        for k in range(LANES):
-            total[j * LANES + k] = mad(weight[k], tile[j * LANES + k], total[j * LANES + k])
+        for k in range(HALF):
+            i = j * LANES + k
+            part = mad(a_weight[k], a[i], total[j * HALF + k])
+            part = mad(a_weight[HALF + k], a[HALF + i], part)
+            part = mad(b_weight[k], b[i], part)
+            total[j * HALF + k] = mad(b_weight[HALF + k], b[HALF + i], part)
 
 
-cdef void sum_lanes(const double* restrict tile, double* restrict row, Index dim) noexcept nogil:
+cdef inline void sum_halves(Input halves, Output row, Index dim) noexcept nogil:
     cdef const double* lane
     cdef Index j
     for j in range(dim):
-        lane = tile + j * LANES
-        row[j] = ((lane[0] + lane[4]) + (lane[2] + lane[6])) + (
-            (lane[1] + lane[5]) + (lane[3] + lane[7])
-        )
+        lane = halves + j * HALF
+        row[j] = (lane[0] + lane[2]) + (lane[1] + lane[3])
+
+
+cdef inline double sum_lanes(const double* lanes) noexcept nogil:
+    return ((lanes[0] + lanes[4]) + (lanes[2] + lanes[6])) + (
+        (lanes[1] + lanes[5]) + (lanes[3] + lanes[7])
+    )

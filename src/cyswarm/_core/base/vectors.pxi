@@ -10,7 +10,7 @@ cdef inline double dot(const double* a, const double* b, Index size) noexcept no
         for i in range(whole // LANES):
             for k in range(LANES):
                 sums[k] = mad(a[i * LANES + k], b[i * LANES + k], sums[k])
-        sum_lanes(sums, &total, 1)
+        total = sum_lanes(sums)
     for i in range(whole, size):
         total = mad(a[i], b[i], total)
     return total

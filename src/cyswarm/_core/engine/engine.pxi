@@ -22,6 +22,9 @@ cdef enum:
     SWARM_LAYOUT = 1
     ENGINE_LAYOUT = 1
 
+cdef enum:
+    CACHED_ROWS = 160  # of tiles: a method's three sets of these fill a first-level cache
+
 
 cdef struct Streak:
     int64_t length   # failed points since the last one that had a value
@@ -57,6 +60,7 @@ cdef class Engine:
     cdef Storage workspace
     cdef double* scratch
     cdef int scratch_threads
+    cdef Index together  # blocks that go through a stage before the next stage begins
 
     def __init__(
         self, method, space, Index capacity, key, stop, *, x0, bint constrained,
@@ -86,6 +90,7 @@ cdef class Engine:
         nothing = new_array(0, cnp.NPY_FLOAT64)
         self.history = History(nothing, nothing if log_evaluations else None)
         self.reserve_scratch(1)
+        self.together = max(CACHED_ROWS // flock.dim, 1)
         self.layouts = {"swarm": SWARM_LAYOUT, "engine": ENGINE_LAYOUT}
         if goals is not None:
             self.layouts["front"] = FRONT_LAYOUT
@@ -213,11 +218,15 @@ cdef class Engine:
         cdef Index k, first = block * LANES
         cdef Index count = min(LANES, self.flock.end() - first)
         cdef Score* score = self.flock.score + first
+        cdef double taken[LANES]
         cdef uint64_t known
         memcpy(&known, self.marks + first, LANES)
-        if count == LANES and not known and self.noise is None:  # the usual case, at once
-            for k in range(LANES):
-                score[k].value = self.sign * values[k]
+        if count == LANES and not known:  # the usual case, at once
+            copy(values, taken, LANES)
+            if self.noise is not None:
+                self.noise.disturb_block(taken, self.noise_streams + block)
+            scale(taken, self.sign, LANES)
+            write_values(taken, score)
             memset(self.marks + first, VALUED, LANES)
             return
         for k in range(count):
@@ -229,35 +238,51 @@ cdef class Engine:
         for block in range(first, self.end_block()):
             self.take_block(block, values + (block - first) * LANES)
 
-    cdef void advance_block(
-        self, Index block, int wanted, Function function, double* scratch
+    cdef inline void evaluate_blocks(
+        self, Index begin, Index end, Function function, double* scratch
     ) noexcept nogil:
-        cdef int missing = wanted & ~self.stages[block]
+        cdef double* spare = scratch + scratch_tile(self.flock.dim)
         cdef double values[LANES]
-        if missing & MOVED:
-            self.rule.move(block, scratch)
-        if missing & EVALUATED:
-            function.evaluate(
-                self.flock.points(block, scratch), values,
-                scratch + scratch_tile(self.flock.dim),
-            )
+        cdef Index block
+        for block in range(begin, end):
+            function.evaluate(self.flock.points(block, scratch), values, spare)
             self.take_block(block, values)
-        if missing & KEPT:
-            self.rule.keep(block)
-        if missing:
-            self.stages[block] |= missing
+
+    cdef void advance_share(
+        self, Index begin, Index end, int wanted, Function function, double* scratch
+    ) noexcept nogil:
+        """Small blocks go through each stage together, so that their work overlaps in the CPU."""
+        cdef uint8_t* stages = self.stages
+        cdef Index last, limit
+        cdef int known
+        cdef unsigned arithmetic = flush_subnormals()
+        while begin < end:
+            known, last, limit = stages[begin], begin, min(begin + self.together, end)
+            while last < limit and stages[last] == known:
+                stages[last] = known | wanted
+                last += 1
+            if wanted & ~known & MOVED:
+                self.rule.move_blocks(begin, last, scratch)
+            if wanted & ~known & EVALUATED:
+                self.evaluate_blocks(begin, last, function, scratch)
+            if wanted & ~known & KEPT:
+                self.rule.keep(begin, last)
+            begin = last
+        restore_arithmetic(arithmetic)
 
     cdef void advance(
         self, Index begin, Index end, int wanted, Function function, int threads
     ) noexcept nogil:
         """Bring a range of blocks through the wanted stages."""
-        cdef Index block
-        if threads > 1 and end - begin > 1:
-            for block in prange(begin, end, num_threads=threads, schedule="static"):
-                self.advance_block(block, wanted, function, self.scratch_of(thread_number()))
+        cdef Index part, count = end - begin
+        if threads > 1 and count > 1:
+            for part in prange(threads, num_threads=threads, schedule="static"):
+                self.advance_share(
+                    begin + count * part // threads, begin + count * (part + 1) // threads,
+                    wanted, function, self.scratch_of(part),
+                )
         else:
-            for block in range(begin, end):
-                self.advance_block(block, wanted, function, self.scratch)
+            self.advance_share(begin, end, wanted, function, self.scratch)
 
     cdef inline Index count_known(self, Index* skipped) noexcept nogil:
         """The batch's points that are VALUED or SKIPPED."""
@@ -272,37 +297,39 @@ cdef class Engine:
     cdef inline bint has_record(self) noexcept nogil:
         return self.counters.tried > 0 and self.flock.record[0] == self.flock.record[0]
 
-    cdef Index survey(self, Index* tried, Index* valued) noexcept nogil:
-        """Count the batch's known points. Return the best if it is a record, or -1."""
-        cdef Index i, first = self.flock.first(), end = self.flock.end()
-        cdef Index best = -1, skipped = 0, known = self.count_known(&skipped)
+    cdef Index find_record(self) noexcept nogil:
+        """The best of the batch's known points if it is a record, or -1."""
+        cdef Index i, block, first, best = -1, end = self.flock.end()
         cdef const Score* score = self.flock.score
         cdef const Score* rival = self.flock.record_score
         cdef bint unrivalled = not self.has_record()
-        cdef double bar = NAN if unrivalled or self.flock.constrained else rival.value
-        for i in range(first, end):
-            if score[i].value >= bar or self.waits(i):
+        cdef double bar = NAN if unrivalled else bar_of(rival, 0.0)
+        for block in range(self.first_block(), self.end_block()):
+            first = block * LANES
+            if none_below(score + first, bar):
                 continue
-            if unrivalled or outranks(score + i, rival, 0.0):
-                best, rival, unrivalled = i, score + i, False
-        tried[0], valued[0] = known, known - skipped
+            for i in range(first, min(first + LANES, end)):
+                if score[i].value >= bar or self.waits(i):
+                    continue
+                if unrivalled or outranks(score + i, rival, 0.0):
+                    best, rival, unrivalled = i, score + i, False
         return best
 
     cdef inline void absorb(self, int threads) noexcept nogil:
         """Close the batch, if all its points are known."""
-        cdef Index skipped = 0
-        if self.count_known(&skipped) >= self.counters.count:
-            self.count_batch()
+        cdef Index skipped = 0, known = self.count_known(&skipped)
+        if known >= self.counters.count:
+            self.count_batch(known, skipped)
             if CYSWARM_CHECKED:
                 self.check_batch()
             self.learn_batch(threads)
 
-    cdef void count_batch(self) noexcept nogil:
+    cdef void count_batch(self, Index known, Index skipped) noexcept nogil:
         """Add the batch's known points to the counts, and its best to the record."""
         cdef Counters* counters = self.counters
-        cdef Index tried, valued, best = self.survey(&tried, &valued)
-        counters.tried += tried
-        counters.valued += valued
+        cdef Index best = self.find_record()
+        counters.tried += known
+        counters.valued += known - skipped
         if best >= 0:
             self.flock.read_point(self.flock.x, best, self.flock.record)
             self.set_record(self.flock.score + best)
@@ -310,6 +337,11 @@ cdef class Engine:
             self.offer_batch(self.flock.archive)
         if counters.failed or self.witness_score.value != self.witness_score.value:
             self.watch_batch()
+
+    cdef void count_part(self) noexcept nogil:
+        """`count_batch`, for one that is closed early."""
+        cdef Index skipped = 0, known = self.count_known(&skipped)
+        self.count_batch(known, skipped)
 
     cdef inline void set_record(self, const Score* score) noexcept nogil:
         """With several objectives, a record is progress only until there is a front."""
@@ -410,7 +442,7 @@ cdef class Engine:
     cdef void give_up_batch(self):
         """What is known of it still counts."""
         if self.counters.is_open:
-            self.count_batch()
+            self.count_part()
         self.counters.is_open = self.counters.is_trial = False
 
     def reopen(self, stop, bint has_other_rules):
@@ -524,3 +556,4 @@ cdef class Engine:
         self.started = clock() - self.flock.gauges.elapsed
         if rule_is_new and counters.is_open and not self.stages[self.end_block() - 1] & MOVED:
             self.rule.prepare()  # for the blocks that have yet to move
+        self.rule.derive()

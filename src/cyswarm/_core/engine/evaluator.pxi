@@ -65,6 +65,10 @@ cdef cnp.ndarray row_of(cnp.ndarray points, Index row):
 cdef object float64 = np.float64
 
 
+cdef inline bint is_float(value) noexcept:
+    return type(value) is float64 or isinstance(value, float)
+
+
 @cython.final
 cdef class Evaluator:
     """Without an objective it only screens, and without constraints it admits every point."""
@@ -90,7 +94,7 @@ cdef class Evaluator:
     cdef inline double value_at(self, cnp.ndarray point) except? -1:
         given = point if self.encoding is None else self.encoding.one(point)
         value = call(self.fun, given, self.args, self.skips)
-        if type(value) is not float64 and not isinstance(value, float):
+        if not is_float(value):
             value = self.check_value(value)
         return value
 
@@ -163,7 +167,7 @@ cdef class Evaluator:
                 margins.update(zip(range(begin, end), zip(hard, soft)))
         except Failure as failure:
             for row in range(begin, end):
-                found[row] = Violation(inequality=INFINITY, equality=INFINITY, worst=INFINITY)
+                found[row] = worst_violation()
                 failures[row] = str(failure)
             return
         memcpy(

@@ -4,6 +4,8 @@
 
 cdef enum:
     GROUP = 16  # blocks that are summed together, whatever the number of threads
+    ONE_GAIN = LANES  # in a tally, where each lane that has gained also adds its place
+    FEW_COORDINATES = 4  # up to here, copying a tile costs less than a wrong guess whether to
 
 cdef const double OPEN_SPAN = 4  # of positions: from its middle to some 30 times the start region
 
@@ -33,6 +35,26 @@ cdef struct Gauges:
 
 cdef Fields COUNTERS = Fields(<Counters[:1]><Counters*>UNREAD)
 cdef Fields GAUGES = Fields(<Gauges[:1]><Gauges*>UNREAD)
+
+
+cdef inline int64_t keep_values(
+    const Score* score, Score* own, int64_t* restrict failures, int64_t count, Output gained
+) noexcept nogil:
+    """Keep the lower values of a block's first `count` lanes. Mark those, and return a tally."""
+    cdef double new[LANES]
+    cdef double old[LANES]
+    cdef int64_t k, gain, tally = 0
+    read_values(score, new)
+    read_values(own, old)
+    for k in range(LANES):
+        gain = 0 if new[k] >= old[k] else -1
+        gain &= (-1 if new[k] == new[k] else 0) & (-1 if k < count else 0)
+        gained[k] = 1.0 if gain else 0.0
+        old[k] = new[k] if gain else old[k]
+        failures[k] = (failures[k] + 1) & ~gain
+        tally += (ONE_GAIN + k) & gain
+    write_values(old, own)
+    return tally
 
 
 @cython.final
@@ -69,7 +91,7 @@ cdef class Flock:
     # The best point ever evaluated, with equalities not relaxed.
     cdef double* record
     cdef Score* record_score
-    cdef double* sums  # work tiles for `weigh`, one per group of blocks
+    cdef double* sums  # half tiles for `weigh`, one per group of blocks
     cdef int threads
     cdef Stream* streams
     cdef Stream* shared_stream  # for draws that belong to no particle
@@ -103,7 +125,7 @@ cdef class Flock:
         self.failures = storage.integers("failures", blocks * LANES)
         self.leader = storage.tiles("leader", 1, dim)
         self.leader_score = self.scores("leader_score", 1)
-        self.sums = storage.reals(None, (blocks // GROUP + 1) * self.tile)
+        self.sums = storage.reals(None, (blocks // GROUP + 1) * dim * HALF)
         self.seeder = Seeder(key[0], key[1])
         self.streams = new_streams(storage, "streams", blocks, &self.seeder)
         self.shared_stream = new_streams(storage, "shared_stream", 1, &self.seeder)
@@ -229,7 +251,7 @@ cdef class Flock:
                 return False
         return True
 
-    cdef const double* points(self, Index block, double* scratch) noexcept nogil:
+    cdef inline const double* points(self, Index block, double* scratch) noexcept nogil:
         """A block's points as the objective sees them."""
         cdef const double* x = self.x + block * self.tile
         cdef Index i
@@ -280,40 +302,51 @@ cdef class Flock:
             for k in range(LANES):
                 x[j * LANES + k] = clip(x[j * LANES + k], low, high)
 
-    cdef void keep_bests(self, Index block, bint forget) noexcept nogil:
-        """Take a block's improved points as own bests; all of them, to `forget`."""
-        cdef Score* score = self.score + block * LANES
-        cdef Score* own = self.own_score + block * LANES
-        cdef int64_t* failures = self.failures + block * LANES
+    cdef void keep_bests(self, Index begin, Index end, bint forget) noexcept nogil:
+        """Take these blocks' improved points as own bests; all of them, to `forget`."""
+        cdef Index block, first, count = self.counters.count, dim = self.dim
+        cdef double* x = self.x + begin * self.tile
+        cdef double* own = self.own + begin * self.tile
+        cdef double gained[LANES]
+        cdef int64_t tally
+        cdef bint by_value = not (forget or self.constrained)
+        for block in range(begin, end):
+            first = block * LANES
+            if by_value:
+                tally = keep_values(
+                    self.score + first, self.own_score + first, self.failures + first,
+                    count - first, gained,
+                )
+            else:
+                tally = self.keep_scores(first, count - first, forget, gained)
+            if dim <= FEW_COORDINATES or tally >= 2 * ONE_GAIN:
+                copy_lanes(x, own, gained, dim)
+            elif tally:
+                copy_column(x + tally - ONE_GAIN, own + tally - ONE_GAIN, dim)
+            x, own = x + dim * LANES, own + dim * LANES
+
+    cdef inline int64_t keep_scores(
+        self, Index first, Index count, bint forget, double* gained
+    ) noexcept nogil:
+        """As `keep_values`, for whole scores."""
+        cdef Score* score = self.score + first
+        cdef Score* own = self.own_score + first
         cdef const Score* sources[2]
-        cdef double improved[LANES]
-        cdef bint gain, constrained = self.constrained
-        cdef Index k, last = 0, gains = 0, offset = block * self.tile
-        for k in range(LANES):
-            if not score[k].value >= own[k].value or forget or constrained:
-                break
-        else:  # no gain at all, as in most blocks of a settled swarm
-            for k in range(LANES):
-                failures[k] += 1
-            return
-        fill_lanes(improved, 0.0)
-        for k in range(min(LANES, self.counters.count - block * LANES)):
+        cdef int64_t gain, tally = 0
+        cdef Index k
+        fill_lanes(gained, 0.0)
+        for k in range(min(LANES, count)):
             # No branch on the gain: it is as hard to predict as a coin.
             sources[0], sources[1] = own + k, score + k
-            if constrained:
-                gain = forget | self.better(score + k, own + k)
-                own[k] = sources[gain][0]
+            if (score[k].inequality + score[k].equality) + (own[k].inequality + own[k].equality):
+                gain = forget | outranks(score + k, own + k, self.gauges.slack)
             else:
                 gain = forget | lower(score[k].value, own[k].value)
-                own[k].value = sources[gain].value
-            failures[k] = (failures[k] + 1) * (1 - gain)
-            improved[k] = gain
-            gains += gain
-            last += k * gain
-        if gains == 1 and self.dim > 4:
-            copy_column(self.x + offset + last, self.own + offset + last, self.dim)
-        elif gains:
-            copy_lanes(self.x + offset, self.own + offset, improved, self.dim)
+            own[k] = sources[gain][0]
+            self.failures[first + k] = (self.failures[first + k] + 1) * (1 - gain)
+            gained[k] = gain
+            tally += gain * (ONE_GAIN + k)
+        return tally
 
     cdef void forget_from(self, Index first) noexcept nogil:
         """These particles were never evaluated."""
@@ -339,17 +372,43 @@ cdef class Flock:
 
     cdef bint elect_leader(self, bint forget) noexcept nogil:
         """Follow the best own best if it beats the leader. True if it did."""
-        cdef Index i, best = 0 if forget else -1
+        cdef Index i, block, first, best = 0 if forget else -1
         cdef Score rival = self.own_score[0] if forget else self.leader_score[0]
-        for i in range(self.counters.size):
-            if self.own_score[i].value >= rival.value and not self.constrained:
+        cdef double bar = bar_of(&rival, self.gauges.slack)
+        for block in range(blocks_for(self.counters.size)):
+            first = block * LANES
+            if none_below(self.own_score + first, bar):
                 continue
-            if self.better(self.own_score + i, &rival):
-                best, rival = i, self.own_score[i]
+            for i in range(first, min(first + LANES, self.counters.size)):
+                if not self.own_score[i].value >= bar and self.better(self.own_score + i, &rival):
+                    best, rival = i, self.own_score[i]
         if best >= 0:
             self.counters.leader = best
             self.follow(column(self.own, best, self.dim), &rival)
         return best >= 0
+
+    cdef Index poorest(self) noexcept nogil:
+        """The particle with the worst present score."""
+        cdef Index i, k, worst = 0, whole = 0 if self.constrained else self.capacity // LANES
+        cdef double values[LANES]
+        cdef double most[LANES]
+        cdef int64_t places[LANES]
+        for k in range(LANES):
+            most[k], places[k] = -INFINITY, 0
+        for i in range(whole):
+            read_values(self.score + i * LANES, values)
+            for k in range(LANES):
+                values[k] = at_most(values[k], INFINITY)  # for NaN
+                places[k] = either(values[k] > most[k], i * LANES + k, places[k])
+                most[k] = at_least(values[k], most[k])
+        for k in range(1, LANES):
+            worst = k if most[k] > most[0] else worst
+            most[0] = at_least(most[k], most[0])
+        worst = places[worst]
+        for i in range(whole * LANES, self.capacity):
+            if self.better(self.score + worst, self.score + i):
+                worst = i
+        return worst
 
     cdef void rank(self, int64_t* order) noexcept nogil:
         """The particles by their own bests, the best first."""
@@ -365,17 +424,23 @@ cdef class Flock:
     cdef void weigh_group(
         self, Index group, const double* tiles, const double* weight
     ) noexcept nogil:
-        cdef double* total = self.sums + group * self.tile
-        cdef Index block
-        clear(total, self.tile)
-        for block in range(group * GROUP, min((group + 1) * GROUP, self.blocks)):
-            add_weighted(tiles + block * self.tile, weight + block * LANES, total, self.dim)
+        cdef double* total = self.sums + group * self.dim * HALF
+        cdef Index block, other, end = min((group + 1) * GROUP, self.blocks)
+        cdef double nothing[LANES]
+        fill_lanes(nothing, 0.0)
+        clear(total, self.dim * HALF)
+        for block in range(group * GROUP, end, 2):
+            other = min(block + 1, end - 1)
+            add_weighted_pair(
+                tiles + block * self.tile, tiles + other * self.tile, weight + block * LANES,
+                weight + other * LANES if other > block else &nothing[0], total, self.dim,
+            )
 
     cdef void weigh(
         self, const double* tiles, const double* weight, double* row
     ) noexcept nogil:
         """row = the weighted sum of all particles' points."""
-        cdef Index i, group, groups = (self.blocks + GROUP - 1) // GROUP
+        cdef Index group, groups = (self.blocks + GROUP - 1) // GROUP
         if self.threads > 1 and groups > 1:
             for group in prange(groups, num_threads=self.threads, schedule="static"):
                 self.weigh_group(group, tiles, weight)
@@ -383,9 +448,8 @@ cdef class Flock:
             for group in range(groups):
                 self.weigh_group(group, tiles, weight)
         for group in range(1, groups):
-            for i in range(self.tile):
-                self.sums[i] += self.sums[group * self.tile + i]
-        sum_lanes(self.sums, row, self.dim)
+            add_scaled(self.sums, self.sums + group * self.dim * HALF, 1.0, self.dim * HALF)
+        sum_halves(self.sums, row, self.dim)
 
     cdef double* equal_weights(self, Index count):
         """Weights that average the first `count` particles."""

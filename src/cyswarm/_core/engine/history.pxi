@@ -3,6 +3,7 @@
 
 cdef enum:
     SPARE_ROWS = 64  # room that a short run does not outgrow
+    MORE_ROWS = 4096  # the least that is added, since each time ends a slice of the loop
 
 
 @cython.final
@@ -24,7 +25,7 @@ cdef class History:
 
     cdef inline void make_room(self, Index row):
         if row >= self.room:
-            self.resize(2 * self.room)
+            self.resize(self.room + max(self.room, MORE_ROWS))
 
     cdef inline void write(self, Index row, double value, double tried) noexcept nogil:
         if CYSWARM_CHECKED:

@@ -35,7 +35,7 @@ cdef class Lender:
         cdef Index i
         cdef dict latest = {}
         engine.history.make_room(self.flock.counters.iteration + 1)
-        engine.count_batch()
+        engine.count_part()
         for i in range(self.flock.first(), self.flock.end()):
             if engine.waits(i):
                 self.desk.add_tried()

@@ -31,6 +31,30 @@ cdef inline bint outranks(const Score* a, const Score* b, double slack) noexcept
     return first < second if first != second else lower(a.value, b.value)
 
 
+# A block's values, written out because compilers do not unroll these loops themselves.
+
+cdef inline void read_values(const Score* restrict s, Output to) noexcept nogil:
+    to[0], to[1], to[2], to[3] = s[0].value, s[1].value, s[2].value, s[3].value
+    to[4], to[5], to[6], to[7] = s[4].value, s[5].value, s[6].value, s[7].value
+
+
+cdef inline void write_values(Input of, Score* restrict s) noexcept nogil:
+    s[0].value, s[1].value, s[2].value, s[3].value = of[0], of[1], of[2], of[3]
+    s[4].value, s[5].value, s[6].value, s[7].value = of[4], of[5], of[6], of[7]
+
+
+cdef inline bint none_below(const Score* s, double bar) noexcept nogil:
+    """In a block. False if the bar is NaN."""
+    cdef double least = at_most(s[1].value, at_most(s[0].value, bar))
+    least = at_most(s[4].value, at_most(s[3].value, at_most(s[2].value, least)))
+    return at_most(s[7].value, at_most(s[6].value, at_most(s[5].value, least))) >= bar
+
+
+cdef inline double bar_of(const Score* rival, double slack) noexcept nogil:
+    """No point with a value as high outranks the rival. NaN if its value does not tell."""
+    return rival.value if violation(rival, slack) == 0 else NAN
+
+
 ctypedef fused Sortable:
     double
     Score

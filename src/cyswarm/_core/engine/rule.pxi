@@ -1,8 +1,8 @@
 # Provides: Rule, the base of every update rule; `register`; and Schedule.
-# Uses: base/, engine/ranking, engine/flock, engine/stopping
+# Uses: base/, engine/ranking, engine/violations, engine/flock, engine/stopping
 #
 # In each iteration the engine calls `prepare`, `move` for every block,
-# `settle`, then `keep` for every block once it has its scores, and `learn`.
+# `settle`, then `keep` for ranges of blocks that have their scores, and `learn`.
 
 cdef enum:
     MOST_NOMINEES = 16
@@ -34,8 +34,9 @@ cdef class Rule:
     cdef void reserve(self, dict sizes):
         """Allocate what grows during a run, given the sizes of the stored arrays by name."""
 
-    cdef void take_margins(self, Index slot, cnp.ndarray hard, cnp.ndarray soft):
+    cdef int take_margins(self, Index slot, const Sides* sides) except -1 nogil:
         """The constraints' margins at a point of a probing batch."""
+        return 0
 
     cdef void start(self) noexcept nogil:
         """The first positions are in place, and not yet evaluated."""
@@ -49,17 +50,26 @@ cdef class Rule:
     cdef void prepare(self) noexcept nogil:
         """Work for the whole swarm. It may lower or raise `counters.count`."""
 
+    cdef void derive(self) noexcept nogil:
+        """After a resume: what `prepare` had worked out from the state, and is not stored."""
+
     cdef void move(self, Index block, double* scratch) noexcept nogil:
         """Write a block's new positions, inside the box. May run on any thread.
 
         `scratch` is SCRATCH_TILES work tiles.
         """
 
+    cdef void move_blocks(self, Index begin, Index end, double* scratch) noexcept nogil:
+        """For a rule that can do several at once."""
+        cdef Index block
+        for block in range(begin, end):
+            self.move(block, scratch)
+
     cdef void settle(self) noexcept nogil:
         """All blocks have moved, and none is evaluated."""
 
-    cdef void keep(self, Index block) noexcept nogil:
-        self.flock.keep_bests(block, self.flock.counters.iteration < 0)
+    cdef void keep(self, Index begin, Index end) noexcept nogil:
+        self.flock.keep_bests(begin, end, self.flock.counters.iteration < 0)
 
     cdef bint learn(self) noexcept nogil:
         """Take in the batch. Return True to have the spare point tried as well."""

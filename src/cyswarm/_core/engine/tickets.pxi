@@ -142,13 +142,16 @@ cdef class Desk:
         if failure is not None:
             self.count_failure(failure)
         if margins is not None:
-            hard, soft = margins
-            self.engine.rule.take_margins(slot, as_reals(hard), as_reals(soft))
+            self.take_margins(slot, as_reals(margins[0]), as_reals(margins[1]))
         if found != NULL:
             self.engine.screen(slot, found)
         if value != NULL and self.engine.waits(slot):
             self.engine.take(slot, value[0])
             value[0] = self.engine.sign * self.flock.score[slot].value
+
+    cdef void take_margins(self, Index slot, cnp.ndarray hard, cnp.ndarray soft):
+        cdef Sides sides = Sides(reals_of(hard), reals_of(soft), len(hard), len(soft))
+        self.engine.rule.take_margins(slot, &sides)
 
     cdef void count_failure(self, str message):
         self.counters.failed += 1
@@ -216,12 +219,12 @@ cdef class Desk:
     def best(self):
         cdef Engine engine = self.engine
         cdef Best best = Best.__new__(Best)
-        cdef Index tried = 0, valued = 0, slot = -1
+        cdef Index known = 0, skipped = 0, slot = -1
         cdef Score score = self.flock.record_score[0]
         best.x = new_array(self.flock.dim, cnp.NPY_FLOAT64)
         copy(self.flock.record, reals_of(best.x), self.flock.dim)
         if self.counters.is_open:
-            slot = engine.survey(&tried, &valued)
+            known, slot = engine.count_known(&skipped), engine.find_record()
         if slot >= 0:
             self.flock.read_point(self.flock.x, slot, reals_of(best.x))
             score = self.flock.score[slot]
@@ -230,7 +233,8 @@ cdef class Desk:
             score.value = NAN
         best.value, best.worst = engine.sign * score.value, score.worst
         best.feasible = violation(&score, 0.0) == 0
-        best.tried, best.valued = self.counters.tried + tried, self.counters.valued + valued
+        best.tried = self.counters.tried + known
+        best.valued = self.counters.valued + known - skipped
         best.failed = self.counters.failed
         return best
 

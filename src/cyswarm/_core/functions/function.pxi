@@ -25,7 +25,7 @@ cdef dict KERNELS = {
 }
 
 cdef enum:
-    PANEL = SPARE_COORDINATES  # columns of the matrix whose sums stay in registers together
+    PANEL = SPARE_COORDINATES + 1  # columns of the matrix whose sums stay in registers together
 
 
 cdef void translate(Input x, Input by, double sign, Output z, Index dim) noexcept nogil:
@@ -36,24 +36,21 @@ cdef void translate(Input x, Input by, double sign, Output z, Index dim) noexcep
 
 
 cdef void multiply_panel(Input x, Input panel, Output z, Index dim) noexcept nogil:
+    cdef double sums[PANEL][LANES]
+    cdef const double* row
+    cdef double lane
     cdef Index j, k
-    cdef double a[LANES]
-    cdef double b[LANES]
-    cdef double c[LANES]
-    cdef double d[LANES]
-    for k in range(LANES):
-        a[k] = x[k] * panel[0]
-        b[k] = x[k] * panel[1]
-        c[k] = x[k] * panel[2]
-        d[k] = x[k] * panel[3]
-    for j in range(1, dim):
+    memset(sums, 0, sizeof(sums))
+    for j in range(dim):
+        row = panel + j * PANEL
         for k in range(LANES):
-            a[k] = mad(x[j * LANES + k], panel[j * PANEL], a[k])
-            b[k] = mad(x[j * LANES + k], panel[j * PANEL + 1], b[k])
-            c[k] = mad(x[j * LANES + k], panel[j * PANEL + 2], c[k])
-            d[k] = mad(x[j * LANES + k], panel[j * PANEL + 3], d[k])
-    for k in range(LANES):
-        z[k], z[LANES + k], z[2 * LANES + k], z[3 * LANES + k] = a[k], b[k], c[k], d[k]
+            lane = x[j * LANES + k]
+            sums[0][k] = mad(lane, row[0], sums[0][k])
+            sums[1][k] = mad(lane, row[1], sums[1][k])
+            sums[2][k] = mad(lane, row[2], sums[2][k])
+            sums[3][k] = mad(lane, row[3], sums[3][k])
+            sums[4][k] = mad(lane, row[4], sums[4][k])
+    memcpy(z, sums, sizeof(sums))
 
 
 cdef void fence_in(Output z, double fence, Output penalty, Index dim) noexcept nogil:
@@ -92,6 +89,7 @@ cdef class Function:
         self.table = self.storage.constants(table, np.size(table))
         if shift is not None:
             self.shift = self.storage.constants(shift, dim)
+        if shift is not None and farthest(centre):
             self.centre = self.storage.constants(centre, dim)
         if matrix is not None:
             padded = np.pad(matrix, [(0, 0), (0, (PANEL - dim % PANEL) % PANEL)])
@@ -102,29 +100,35 @@ cdef class Function:
     def __reduce__(self):
         return Function, self.arguments
 
-    cdef void evaluate(self, const double* x, double* f, double* scratch) noexcept nogil:
+    cdef inline void evaluate(self, const double* x, double* f, double* scratch) noexcept nogil:
         """The values of one tile. `scratch` is two work tiles."""
-        cdef Index j, k, dim = self.dim
-        cdef double* z = scratch
-        cdef double* spare = scratch + scratch_tile(dim)
+        cdef Index k
         cdef double extra[LANES]
         fill_lanes(extra, self.bias)
         if self.shift != NULL:
-            translate(x, self.shift, -1.0, spare, dim)
-            if self.panels != NULL:
-                for j in range((dim + PANEL - 1) // PANEL):
-                    multiply_panel(
-                        spare, self.panels + j * PANEL * dim, z + j * PANEL * LANES, dim
-                    )
-                z, spare = spare, z
-            translate(spare, self.centre, 1.0, z, dim)
-            if self.fence < INFINITY:
-                fence_in(z, self.fence, extra, dim)
-            x = z
+            x = self.transform(x, extra, scratch)
         fill_lanes(f, 0.0)
-        self.kernel(x, dim, self.table, f)
+        self.kernel(x, self.dim, self.table, f)
         for k in range(LANES):
             f[k] += extra[k]
+
+    cdef const double* transform(
+        self, const double* x, double* penalty, double* scratch
+    ) noexcept nogil:
+        cdef Index j, dim = self.dim
+        cdef double* z = scratch
+        cdef double* spare = scratch + scratch_tile(dim)
+        translate(x, self.shift, -1.0, z, dim)
+        if self.panels != NULL:
+            for j in range((dim + PANEL - 1) // PANEL):
+                multiply_panel(z, self.panels + j * PANEL * dim, spare + j * PANEL * LANES, dim)
+            z, spare = spare, z
+        if self.centre != NULL:
+            translate(z, self.centre, 1.0, spare, dim)
+            z = spare
+        if self.fence < INFINITY:
+            fence_in(z, self.fence, penalty, dim)
+        return z
 
     def __call__(self, points):
         # The values of (n, dim) points.
@@ -135,9 +139,12 @@ cdef class Function:
         cdef double* x = reals_of(rows)
         cdef double* f = reals_of(values)
         cdef double* tile = reals_of(work)
+        cdef unsigned arithmetic
         with nogil:
+            arithmetic = flush_subnormals()  # as in a run
             for block in range(blocks_for(count)):
                 for k in range(min(LANES, count - block * LANES)):
                     write_column(x + (block * LANES + k) * dim, tile + k, dim)
                 self.evaluate(tile, f + block * LANES, tile + scratch_tile(dim))
+            restore_arithmetic(arithmetic)
         return values[:count]

@@ -75,8 +75,8 @@ cdef class Search:
     cdef void move(self, Index block, double* scratch) noexcept nogil:
         """Write a block's new positions."""
 
-    cdef void keep(self, Index block) noexcept nogil:
-        self.flock.keep_bests(block, True)
+    cdef void keep(self, Index begin, Index end) noexcept nogil:
+        self.flock.keep_bests(begin, end, True)
 
     cdef Ending learn(self) noexcept nogil:
         """Take in a batch, and say whether the turn goes on."""

@@ -1,6 +1,6 @@
 # Provides: AutoRule, the default method: the plan's turns, as the steps that the engine calls.
-# Uses: base/, engine/ranking, engine/flock, engine/stopping, engine/rule, rules/search,
-#     rules/auto/turns, rules/auto/spare, rules/auto/portfolio, rules/auto/plan
+# Uses: base/, engine/ranking, engine/violations, engine/flock, engine/stopping, engine/rule,
+#     rules/search, rules/auto/turns, rules/auto/spare, rules/auto/portfolio, rules/auto/plan
 
 cdef const double SPARE_MOVE_SHARE = 0.25  # of the spare points change a choice or an order
 
@@ -15,9 +15,8 @@ cdef class AutoRule(Planner):
         if "spare.gathering" in sizes:
             self.spare = SpareSearch(self.gaussian)
 
-    cdef void take_margins(self, Index slot, cnp.ndarray hard, cnp.ndarray soft):
-        if self.role().search == DESCENT:
-            self.descent.take_margins(slot, hard, soft)
+    cdef int take_margins(self, Index slot, const Sides* sides) except -1 nogil:
+        return self.descent.take_margins(slot, sides) if self.role().search == DESCENT else 0
 
     cdef list trace(self):
         return self.turns.listed()
@@ -158,11 +157,11 @@ cdef class AutoRule(Planner):
         if self.visited is not None:
             self.plan.repeats += self.visited.renew(self.limits.maxfev - self.flock.counters.tried)
 
-    cdef void keep(self, Index block) noexcept nogil:
+    cdef void keep(self, Index begin, Index end) noexcept nogil:
         if self.kind() == SCATTER:
-            Rule.keep(self, block)
+            Rule.keep(self, begin, end)
         else:
-            (<Search>self.search()).keep(block)
+            (<Search>self.search()).keep(begin, end)
 
     cdef bint learn(self) noexcept nogil:
         cdef Counters* counters = self.flock.counters

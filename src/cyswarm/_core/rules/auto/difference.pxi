@@ -91,10 +91,10 @@ cdef class DifferenceSearch(Search):
                 to = at + 0.5 * (clip(to, self.flock.low[j], self.flock.high[j]) - at)
             x[j * LANES] = to if (uniform(stream, k) < CR) | (j == certain) else at
 
-    cdef void keep(self, Index block) noexcept nogil:
+    cdef void keep(self, Index begin, Index end) noexcept nogil:
         cdef Index i
         cdef double gain
-        for i in range(block * LANES, min((block + 1) * LANES, self.flock.counters.count)):
+        for i in range(begin * LANES, min(end * LANES, self.flock.counters.count)):
             self.gain[i] = 0.0
             if self.course.age and self.flock.better(
                 self.flock.score + i, self.flock.own_score + i
@@ -102,7 +102,7 @@ cdef class DifferenceSearch(Search):
                 gain = self.flock.merit(self.flock.own_score + i)
                 gain -= self.flock.merit(self.flock.score + i)
                 self.gain[i] = gain if 0 < gain < MOST_GAIN else TOKEN_GAIN
-        self.flock.keep_bests(block, self.course.age == 0)
+        self.flock.keep_bests(begin, end, self.course.age == 0)
 
     cdef double lehmer_mean(self, const double* values, double otherwise) noexcept nogil:
         cdef double total = 0.0, squares = 0.0

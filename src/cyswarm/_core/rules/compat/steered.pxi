@@ -35,6 +35,9 @@ cdef class SteeredRule(InertiaRule):
                 self.reaches[j].low, self.reaches[j].high = -DBL_MAX, DBL_MAX
         return 0
 
+    cdef bint kernel_has(self, Boundary boundary, double velocity_limit) noexcept:
+        return boundary == CLIP  # the others are `return_particle`'s
+
     cdef void prepare(self) noexcept nogil:
         VelocityRule.prepare(self)
 

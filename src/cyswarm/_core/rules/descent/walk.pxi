@@ -1,6 +1,6 @@
 # Provides: Walker, the state of a descent and the points that it asks for.
-# Uses: base/, engine/flock, rules/search, rules/descent/curvature, rules/descent/line,
-#     rules/descent/differences, rules/descent/margins
+# Uses: base/, engine/violations, engine/flock, rules/search, rules/descent/curvature,
+#     rules/descent/line, rules/descent/differences, rules/descent/margins
 #
 # A descent alternates between the points that give a gradient and points along a line. Either
 # may take several batches. Steps are in each variable's unit, by default the width of the box.
@@ -85,14 +85,16 @@ cdef class Walker(Search):
         if "margins.at_x" in sizes:
             self.reserve(sizes["margins.at_x"] - sizes["margins.prices"], sizes["margins.prices"])
 
-    cdef void take_margins(self, Index slot, cnp.ndarray hard, cnp.ndarray soft):
+    cdef int take_margins(self, Index slot, const Sides* sides) except -1 nogil:
         """The first point tells how many there are. One with another count has none."""
+        cdef Index hard = sides.hard_count, soft = sides.soft_count
         if self.margins is None:
-            self.reserve(len(hard), len(soft))
-        cdef Margins margins = self.margins
-        if slot < self.slots and len(hard) == margins.hard == margins.rows - len(soft):
-            copy(reals_of(hard), margins.of(slot), len(hard))
-            copy(reals_of(soft), margins.of(slot) + margins.hard, len(soft))
+            with gil:
+                self.reserve(hard, soft)
+        if slot < self.slots and hard == self.margins.hard == self.margins.rows - soft:
+            copy(sides.hard, self.margins.of(slot), hard)
+            copy(sides.soft, self.margins.of(slot) + hard, soft)
+        return 0
 
     cdef double* best_point(self) noexcept nogil:
         return self.best

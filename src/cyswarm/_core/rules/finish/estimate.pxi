@@ -81,7 +81,7 @@ cdef class EstimateRule(Rule):
         for slot in range(counters.count):
             self.flock.place(slot, self.nominees + self.nominee_in(slot) * self.flock.dim)
 
-    cdef void keep(self, Index block) noexcept nogil:
+    cdef void keep(self, Index begin, Index end) noexcept nogil:
         """The own bests stay as the search left them."""
 
     cdef void count(self, Tally* tally, const Score* score) noexcept nogil:

@@ -1,6 +1,6 @@
 # Provides: PolishRule, a descent from the record after any method's search has ended.
-# Uses: base/, engine/ranking, engine/flock, engine/stopping, engine/rule, rules/search,
-#     rules/descent/descent
+# Uses: base/, engine/ranking, engine/violations, engine/flock, engine/stopping, engine/rule,
+#     rules/search, rules/descent/descent
 
 cdef enum:
     MOST_POLISH_STEPS = 100  # so that a run without maxfev has a bound
@@ -21,8 +21,8 @@ cdef class PolishRule(Rule):
     cdef void reserve(self, dict sizes):
         self.descent.reserve_stored(sizes)
 
-    cdef void take_margins(self, Index slot, cnp.ndarray hard, cnp.ndarray soft):
-        self.descent.take_margins(slot, hard, soft)
+    cdef int take_margins(self, Index slot, const Sides* sides) except -1 nogil:
+        return self.descent.take_margins(slot, sides)
 
     cdef void start(self) noexcept nogil:
         self.flock.follow_record()
@@ -34,7 +34,7 @@ cdef class PolishRule(Rule):
     cdef void prepare(self) noexcept nogil:
         self.descent.prepare()
 
-    cdef void keep(self, Index block) noexcept nogil:
+    cdef void keep(self, Index begin, Index end) noexcept nogil:
         """The own bests stay as the search left them."""
 
     cdef bint can_go_on(self) noexcept nogil:

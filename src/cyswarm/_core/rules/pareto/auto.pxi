@@ -120,7 +120,7 @@ cdef class FrontRule(Rule):
             self.flock.place(i, self.row)
         self.renew()
 
-    cdef void keep(self, Index block) noexcept nogil:
+    cdef void keep(self, Index begin, Index end) noexcept nogil:
         pass
 
     cdef void take(

@@ -89,7 +89,7 @@ cdef class CmopsoRule(Rule):
             new[j] = old[j] + new[dim + j]
         self.flock.place(i, new)
 
-    cdef void keep(self, Index block) noexcept nogil:
+    cdef void keep(self, Index begin, Index end) noexcept nogil:
         pass
 
     cdef void find_nearest(self, Index i, const int64_t* front, Index count) noexcept nogil:

@@ -58,7 +58,7 @@ cdef class SmpsoRule(Rule):
             x[j * LANES] = clip(here + speed, self.flock.low[j], self.flock.high[j])
             v[j * LANES] = speed if x[j * LANES] == here + speed else -speed
 
-    cdef void keep(self, Index block) noexcept nogil:
+    cdef void keep(self, Index begin, Index end) noexcept nogil:
         pass
 
     cdef void remove_leader(self, Index at) noexcept nogil:

@@ -5,11 +5,15 @@
 # particle that has failed too often goes to p (1 + eta N), or uses a Cauchy draw.
 
 cdef void bare_bones_kernel(
-    Output x, Input p, Input g, const float* restrict noise, Index count
+    Output x, Input p, Input g, const float* restrict noise, Input low, Input high, Index dim
 ) noexcept nogil:
-    cdef Index i
-    for i in range(count):
-        x[i] = (0.5 * p[i] + 0.5 * g[i]) + fabs(p[i] - g[i]) * noise[i]
+    cdef double gap
+    cdef Index i, j, k
+    for j in range(dim):
+        for k in range(LANES):
+            i = j * LANES + k
+            gap = p[i] - g[i]
+            x[i] = clip(mad(fabs(gap), noise[i], mad(0.5, gap, g[i])), low[j], high[j])
 
 
 cdef void jump_kernel(
@@ -40,13 +44,12 @@ cdef class BareBonesRule(Rule):
 
     cdef void move(self, Index block, double* scratch) noexcept nogil:
         cdef Index offset = block * self.flock.tile
-        fill_normal(self.flock.streams + block, <float*>scratch, self.flock.dim)
+        fill_lattice_normal(self.flock.streams + block, <float*>scratch, self.flock.dim)
         bare_bones_kernel(
             self.flock.x + offset, self.flock.own + offset, self.flock.leader,
-            <float*>scratch, self.flock.tile,
+            <float*>scratch, self.flock.low, self.flock.high, self.flock.dim,
         )
         self.jump(block, <float*>scratch, scratch + scratch_tile(self.flock.dim))
-        self.flock.confine(block)
 
     cdef void jump(self, Index block, const float* noise, double* scratch) noexcept nogil:
         pass
@@ -79,6 +82,7 @@ cdef class BareBonesJumpRule(BareBonesRule):
                 self.flock.x + offset, self.flock.own + offset, jumps, self.eta, scratch,
                 self.flock.dim,
             )
+            self.flock.confine(block)
 
 
 register("bbpso", BareBonesRule, layout=1)

@@ -1,8 +1,8 @@
 # Provides: Boundary, and `apply_boundary`.
 # Uses: base/, engine/flock
 #
-# What happens to a coordinate that leaves the box. A plain clip is part of the velocity
-# kernel; the other rules visit only the coordinates that are outside.
+# What happens to a coordinate that leaves the box. The velocity kernel has the usual rules
+# built in; these are for the rest, and visit only the particles that are outside.
 
 cdef enum Boundary:
     CLIP
@@ -59,11 +59,12 @@ cdef void apply_boundary(
     Boundary boundary, Flock flock, Index block, double* v
 ) noexcept nogil:
     cdef double* x = flock.x + block * flock.tile
+    cdef double outside[LANES]
     cdef double low, high
     cdef Index i, j, k
-    for j in range(flock.dim):
-        low, high = flock.low[j], flock.high[j]
-        for k in range(LANES):
-            i = j * LANES + k
+    find_outside(x, flock.low, flock.high, outside, flock.dim)
+    for k in range(LANES):
+        for j in range(0 if outside[k] == 0 else flock.dim):
+            i, low, high = j * LANES + k, flock.low[j], flock.high[j]
             if not low <= x[i] <= high:
                 bring_back(boundary, x + i, v + i, low, high, flock.streams + block, k)

@@ -10,7 +10,7 @@ cdef class CPSORule(InertiaRule):
 
     cdef int setup(self, settings) except -1:
         InertiaRule.setup(self, settings)
-        self.independent = False
+        self.independent, self.is_plain = False, self.has_usual_move()
         self.weight = self.flock.equal_weights(self.flock.capacity - 1)
         self.centre = self.flock.storage.reals(None, self.flock.dim)
         return 0

@@ -1,5 +1,5 @@
 # Provides: GaussianJumpRule, and `choose_jumpers`.
-# Uses: base/, engine/flock, engine/rule, rules/published/velocity
+# Uses: base/, engine/flock, engine/rule, rules/published/flight, rules/published/velocity
 #
 # Krohling, Gaussian swarm with jumps: v = |N| (p - x) + |N| (g - x). A particle that
 # has failed too often jumps instead, by v = eta N times the box's width.

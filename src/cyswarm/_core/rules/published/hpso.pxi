@@ -1,5 +1,6 @@
 # Provides: HierarchicalRule.
-# Uses: base/, engine/flock, engine/rule, rules/published/velocity
+# Uses: base/, engine/flock, engine/rule, rules/published/boundary, rules/published/flight,
+#     rules/published/velocity
 #
 # Ratnaweera et al., HPSO-TVAC: the velocity rule with w = 0. A coordinate whose velocity is
 # exactly 0 gets one that is uniform in [-R, R].
@@ -10,6 +11,9 @@ cdef class HierarchicalRule(InertiaRule):
     cdef int setup(self, settings) except -1:
         self.R = read_schedule(settings.restart)
         return InertiaRule.setup(self, settings)
+
+    cdef bint kernel_has(self, Boundary boundary, double velocity_limit) noexcept:
+        return boundary == CLIP  # a velocity that a wall has absorbed is not one to restart
 
     cdef void stay_inside(self, Index block) noexcept nogil:
         cdef double* x = self.flock.x + block * self.flock.tile

@@ -1,5 +1,6 @@
 # Provides: SGPSORule.
-# Uses: base/, engine/ranking, engine/flock, engine/rule, rules/published/velocity
+# Uses: base/, engine/ranking, engine/flock, engine/rule, rules/published/boundary,
+#     rules/published/flight, rules/published/velocity
 #
 # Zou, self-adaptive global PSO. Equation numbers are the paper's.
 
@@ -19,16 +20,77 @@ cdef void disturb_best(
             disturbed[i] = clip(g[i] * mad(spread[j], noise[i], 1.0), low[j], high[j])  # (9)
 
 
-cdef void draw_inertia(
-    Stream* restrict stream, Output w, double fixed, double learned, double gamma, double deviation
+cdef bint find_deviations(
+    Input best, Input spread, Input low, Input high, Output deviation, Index dim
 ) noexcept nogil:
-    cdef double mean
-    cdef Index k
-    for k in range(LANES):
-        mean = fixed if uniform(stream, k) < gamma else learned
-        w[k] = mean + deviation * normal(stream, k)  # (6)
+    """Those of (9). True if none can take the best out of the box."""
+    cdef double room
+    cdef int64_t near = 0
+    cdef Index j
+    for j in range(dim):
+        deviation[j], room = spread[j] * best[j], at_most(best[j] - low[j], high[j] - best[j])
+        near += 0 if FARTHEST_DRAW * fabs(deviation[j]) < room else 1
+    return not near
 
 
+cdef struct Clear:
+    char unused
+
+
+ctypedef fused Surroundings:  # of the leader
+    Clear
+    Clipping
+
+
+cdef void disturbed_kernel(
+    Surroundings* surroundings,
+    Output x,
+    Output v,
+    Input p,
+    Input leader,  # as a row, and then its deviations
+    const float* restrict noise,
+    Input w,
+    double c,
+    const Reach* restrict reaches,
+    Stream* source,
+    Index dim,
+) noexcept nogil:
+    """`disturb_best` and `velocity_kernel` in one pass, for the paper's walls and c1 = c2."""
+    cdef Stream stream = source[0]
+    cdef Reach reach
+    cdef double best, deviation, way, velocity
+    cdef Index i, j, k
+    for j in range(dim):
+        reach, best, deviation = reaches[j], leader[j], leader[dim + j]
+        for k in range(LANES):
+            i = j * LANES + k
+            if Surroundings is Clear:
+                way = mad(deviation, noise[i], best - x[i])  # (9)
+            else:
+                way = clip(mad(deviation, noise[i], best), reach.low, reach.high) - x[i]
+            velocity = pulled_alike(w[k] * v[i], c, whole_pair(&stream, k), p[i] - x[i], way)
+            advance(x + i, v + i, velocity, reach)
+    source[0] = stream
+
+
+cdef double mean_of_successes(
+    Input w, const int64_t* restrict failures, Index count, double otherwise
+) noexcept nogil:
+    cdef double totals[LANES]
+    cdef double successes[LANES]
+    cdef double success
+    cdef Index block, i, k
+    fill_lanes(totals, 0.0)
+    fill_lanes(successes, 0.0)
+    for block in range(blocks_for(count)):
+        for k in range(LANES):
+            i = block * LANES + k
+            success = 1.0 if (failures[i] == 0) & (i < count) else 0.0
+            totals[k], successes[k] = mad(success, w[i], totals[k]), successes[k] + success
+    return sum_lanes(totals) / sum_lanes(successes) if sum_lanes(successes) else otherwise
+
+
+@cython.final
 cdef class SGPSORule(InertiaRule):
     cdef double gamma, w_std
     cdef Schedule disturbance
@@ -38,6 +100,8 @@ cdef class SGPSORule(InertiaRule):
     cdef double* average  # of all particles but the worst
     cdef double* weight
     cdef double* spread  # lambda
+    cdef double* best  # the leader as a row, and then its deviations
+    cdef bint is_clear
 
     cdef int setup(self, settings) except -1:
         cdef Flock flock = self.flock
@@ -50,6 +114,8 @@ cdef class SGPSORule(InertiaRule):
         self.worst = flock.storage.integers("worst", 1)
         self.average = flock.storage.reals("average", flock.dim)
         self.spread = flock.storage.reals("disturbance", flock.dim)
+        self.is_plain = self.has_usual_move() and self.walls == CLIP
+        self.best = flock.storage.reals(None, 2 * flock.dim)
         self.weight = flock.equal_weights(flock.capacity - 1)
         self.weight[flock.capacity - 1] = self.weight[0]
         self.mean_inertia[0] = self.w.start
@@ -58,51 +124,79 @@ cdef class SGPSORule(InertiaRule):
         return 0
 
     cdef void prepare(self) noexcept nogil:
-        cdef Index i, worst = 0, successes = 0
-        cdef double total = 0.0, share = self.weight[0]
-        cdef const Score* score = self.flock.score
-        cdef const Score* poorest = score
-        cdef bint improved
+        cdef Index j, worst = self.flock.poorest()
+        cdef double share = self.weight[0]
         cdef double factor = along(self.disturbance, at_most(2 * self.flock.gauges.progress, 1.0))
         InertiaRule.prepare(self)
-        for i in range(self.flock.dim):
-            self.spread[i] = factor * self.flock.width(i)  # (10)
-        for i in range(self.flock.capacity):
-            improved = self.flock.failures[i] == 0
-            successes += improved
-            total += self.inertia[i] * <double>improved
-            if self.flock.better(poorest, score + i):
-                worst, poorest = i, score + i
-        if successes > 0:
-            self.mean_inertia[0] = total / successes  # (7)
-
+        for j in range(self.flock.dim):
+            self.spread[j] = factor * self.flock.width(j)  # (10)
+        self.derive()
+        self.mean_inertia[0] = mean_of_successes(  # (7)
+            self.inertia, self.flock.failures, self.flock.capacity, self.mean_inertia[0]
+        )
         self.worst[0] = worst
         self.weight[worst] = 0.0
         self.flock.weigh(self.flock.x, self.weight, self.average)  # (8)
         self.weight[worst] = share
 
-    cdef void move(self, Index block, double* scratch) noexcept nogil:
-        cdef Index dim = self.flock.dim, worst = self.worst[0]
-        cdef bint has_worst = worst // LANES == block
-        cdef double* disturbed = scratch + scratch_tile(dim)
+    cdef void derive(self) noexcept nogil:
+        cdef Index dim = self.flock.dim
+        read_column(self.flock.leader, self.best, dim)
+        self.is_clear = find_deviations(
+            self.best, self.spread, self.flock.low, self.flock.high, self.best + dim, dim
+        )
+
+    cdef void move_blocks(self, Index begin, Index end, double* scratch) noexcept nogil:
+        cdef Index block, dim = self.flock.dim, worst = self.worst[0]
+        cdef bint has_worst = begin * LANES <= worst < end * LANES
         cdef float* noise = <float*>(scratch + 2 * scratch_tile(dim))
         cdef double* kept_velocity = scratch + 3 * scratch_tile(dim)
-        draw_inertia(
-            self.flock.streams + block, self.inertia + block * LANES,
-            self.w.start, self.mean_inertia[0], self.gamma, self.w_std,
-        )
-        fill_normal(self.flock.streams + block, noise, dim)
-        disturb_best(
-            self.guides(block, scratch), noise, self.spread, self.flock.low, self.flock.high,
-            disturbed, dim,
-        )
         if has_worst:
             read_column(column(self.v, worst, dim), kept_velocity, dim)
-        self.fly(block, self.own(block), disturbed, self.inertia + block * LANES)
+        for block in range(begin, end):
+            fill_lattice_normal(self.flock.streams + block, noise, dim + 1)
+            self.draw_inertia(block, noise + dim * LANES)
+            self.fly_disturbed(block, noise, scratch)
         if has_worst:
             write_column(kept_velocity, column(self.v, worst, dim), dim)
             self.flock.place(worst, self.average)
             self.inertia[worst] = self.w.start
+
+    cdef inline void draw_inertia(self, Index block, const float* noise) noexcept nogil:
+        cdef Stream stream = self.flock.streams[block]
+        cdef double fixed = self.w.start, learned = self.mean_inertia[0]
+        cdef double gamma = self.gamma, w_std = self.w_std
+        cdef double w[LANES]
+        cdef Index k
+        for k in range(LANES):
+            w[k] = (fixed if uniform(&stream, k) < gamma else learned) + w_std * noise[k]  # (6)
+        self.flock.streams[block] = stream
+        copy(w, self.inertia + block * LANES, LANES)
+
+    cdef inline void fly_disturbed(
+        self, Index block, const float* noise, double* scratch
+    ) noexcept nogil:
+        cdef Index dim = self.flock.dim
+        cdef double* x = self.flock.x + block * self.flock.tile
+        cdef double* v = self.v + block * self.flock.tile
+        cdef double* w = self.inertia + block * LANES
+        cdef double* g = scratch + scratch_tile(dim)
+        if not self.is_plain:
+            disturb_best(
+                self.guides(block, scratch), noise, self.spread, self.flock.low, self.flock.high,
+                g, dim,
+            )
+            self.fly(block, self.own(block), g, w)
+        elif self.is_clear:
+            disturbed_kernel(
+                <Clear*>NULL, x, v, self.own(block), self.best, noise, w, self.now.c1,
+                self.reaches, self.flock.streams + block, dim,
+            )
+        else:
+            disturbed_kernel(
+                <Clipping*>NULL, x, v, self.own(block), self.best, noise, w, self.now.c1,
+                self.reaches, self.flock.streams + block, dim,
+            )
 
 
 register("sgpso", SGPSORule, layout=1)

@@ -1,5 +1,6 @@
 # Provides: CompetitiveRule and SocialLearningRule.
-# Uses: base/, engine/ranking, engine/flock, engine/rule, rules/published/velocity
+# Uses: base/, engine/ranking, engine/flock, engine/rule, rules/published/flight,
+#     rules/published/velocity
 #
 # Cheng and Jin's two swarms without own bests. Some particles learn from a better one, k:
 #
@@ -66,8 +67,8 @@ cdef class SocialRule(VelocityRule):
                 advance(x, v, velocity, self.reaches[j])
         self.stay_inside(block)
 
-    cdef void keep(self, Index block) noexcept nogil:
-        self.flock.keep_bests(block, True)
+    cdef void keep(self, Index begin, Index end) noexcept nogil:
+        self.flock.keep_bests(begin, end, True)
 
 
 cdef class CompetitiveRule(SocialRule):

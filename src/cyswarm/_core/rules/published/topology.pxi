@@ -29,38 +29,64 @@ cdef class Topology:
         if self.flock.better(own_score + source, own_score + self.guide[target]):
             self.guide[target] = source
 
-    cdef void inform_both_sides(self, Index distance) noexcept nogil:
-        cdef Index i, other, n = self.flock.capacity
-        for i in range(n):
-            other = i + distance - (n if i + distance >= n else 0)
-            self.inform(i, other)
-            self.inform(other, i)
-
     cdef void gather(self, Index block, double* tile) noexcept nogil:
         """The points that a block's particles follow."""
-        cdef Index k, guide
+        cdef const double* sources[LANES]
+        cdef const double* own
+        cdef Index k, guide, dim = self.flock.dim, leader = self.flock.counters.leader
         for k in range(LANES):
             guide = self.guide[block * LANES + k]
-            copy_column(
-                self.flock.leader
-                if guide == self.flock.counters.leader
-                else column(self.flock.own, guide, self.flock.dim),
-                tile + k,
-                self.flock.dim,
-            )
+            own = column(self.flock.own, guide, dim)
+            sources[k] = self.flock.leader if guide == leader else own
+        gather_columns(sources, tile, dim)
+
+
+cdef void follow_lower(
+    Input values, Index first, Output lowest, int64_t* restrict guide, Index count
+) noexcept nogil:
+    """Particle i is informed by particle first + i."""
+    cdef Index i
+    for i in range(count):
+        guide[i] = either(values[first + i] < lowest[i], first + i, guide[i])
+        lowest[i] = at_most(values[first + i], lowest[i])
 
 
 cdef class Ring(Topology):
+    cdef Index row  # each is also informed by those this far ahead and behind, if it is not 0
+    cdef double* values  # of the own bests
+    cdef double* lowest  # of the guides
+
+    def __init__(self, Flock flock, settings):
+        Topology.__init__(self, flock, settings)
+        self.values = flock.storage.reals(None, flock.capacity)
+        self.lowest = flock.storage.reals(None, flock.capacity)
+
     cdef void spread(self) noexcept nogil:
-        self.inform_both_sides(1)
+        cdef Index i, n = self.flock.capacity
+        for i in range(n):
+            self.values[i] = self.lowest[i] = at_most(self.flock.own_score[i].value, INFINITY)
+        self.look_ahead(n - 1)
+        self.look_ahead(1)
+        if self.row:
+            self.look_ahead(n - self.row)
+            self.look_ahead(self.row)
+
+    cdef void look_ahead(self, Index distance) noexcept nogil:
+        cdef Index i, n = self.flock.capacity, rest = n - distance
+        if self.flock.constrained:
+            for i in range(n):
+                self.inform(i + distance if i < rest else i - rest, i)
+        else:
+            follow_lower(self.values, distance, self.lowest, self.guide, rest)
+            follow_lower(self.values, 0, self.lowest + rest, self.guide + rest, distance)
 
 
-cdef class VonNeumann(Topology):
+cdef class VonNeumann(Ring):
     """A grid whose rows run on into each other, which closes for any swarm size."""
 
-    cdef void spread(self) noexcept nogil:
-        self.inform_both_sides(1)
-        self.inform_both_sides(<Index>nearest(sqrt(self.flock.capacity)))
+    def __init__(self, Flock flock, settings):
+        Ring.__init__(self, flock, settings)
+        self.row = <Index>nearest(sqrt(flock.capacity))
 
 
 cdef class AdaptiveRandom(Topology):

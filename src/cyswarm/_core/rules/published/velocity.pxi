@@ -1,79 +1,8 @@
 # Provides: VelocityRule and InertiaRule, the bases of all rules with a velocity.
 # Uses: base/, engine/flock, engine/stopping, engine/rule, rules/published/topology,
-#     rules/published/boundary
+#     rules/published/boundary, rules/published/flight
 #
-# The velocity rule (Kennedy and Eberhart, 1995; inertia by Shi and Eberhart, 1998):
-#
-#     v = w v + c1 U (p - x) + c2 U (g - x)        x = x + v
-#
-# Its variants differ in w, c1, c2 and in the tiles that they pass as p and g.
-
-cdef struct Reach:
-    # One coordinate's limits.
-    double slowest
-    double fastest
-    double low
-    double high
-
-
-cdef inline void advance(double* x, double* v, double velocity, Reach reach) noexcept nogil:
-    velocity = clip(velocity, reach.slowest, reach.fastest)
-    v[0] = velocity
-    x[0] = clip(x[0] + velocity, reach.low, reach.high)
-
-
-cdef void velocity_kernel(
-    Output x,
-    Output v,
-    Input p,
-    Input g,
-    Input w,
-    double c1,
-    double c2,
-    const Reach* restrict reaches,
-    Stream* source,
-    Index dim,
-) noexcept nogil:
-    cdef Stream stream = source[0]  # a local copy stays in registers
-    cdef Reach reach
-    cdef UniformPair pull
-    cdef double velocity
-    cdef Index i, j, k
-    for j in range(dim):
-        reach = reaches[j]
-        for k in range(LANES):
-            i = j * LANES + k
-            pull = uniform_pair(&stream, k, c1, c2)
-            velocity = mad(pull.first, p[i] - x[i], w[k] * v[i])
-            velocity = mad(pull.second, g[i] - x[i], velocity)
-            advance(x + i, v + i, velocity, reach)
-    source[0] = stream
-
-
-cdef void straight_kernel(
-    Output x,
-    Output v,
-    Input p,
-    Input g,
-    Input w,
-    double c1,
-    double c2,
-    const Reach* restrict reaches,
-    Stream* stream,
-    Index dim,
-) noexcept nogil:
-    """The same with one pair of U for a whole particle, which then moves in a plane."""
-    cdef UniformPair pull[LANES]
-    cdef double velocity
-    cdef Index i, j, k
-    for k in range(LANES):
-        pull[k] = uniform_pair(stream, k, c1, c2)
-    for j in range(dim):
-        for k in range(LANES):
-            i = j * LANES + k
-            velocity = mad(pull[k].first, p[i] - x[i], w[k] * v[i])
-            advance(x + i, v + i, mad(pull[k].second, g[i] - x[i], velocity), reaches[j])
-
+# The variants of the velocity rule differ in w, c1, c2 and in the tiles that they pass as p and g.
 
 cdef struct Coefficients:
     double w
@@ -89,6 +18,7 @@ cdef class VelocityRule(Rule):
     cdef double* v
     cdef Reach* reaches
     cdef Boundary boundary
+    cdef Boundary walls  # the one that the kernel has
     cdef Topology topology  # None: all follow the leader
 
     cdef int setup(self, settings) except -1:
@@ -98,19 +28,24 @@ cdef class VelocityRule(Rule):
         self.v = flock.tiles("velocity")
         self.boundary = <Boundary><int>BOUNDARIES.index(settings.boundary)
         self.reaches = <Reach*>flock.storage.allocate(None, None, flock.dim * sizeof(Reach))
+        self.walls = self.boundary if self.kernel_has(self.boundary, limit) else CLIP
         for j in range(flock.dim):
             speed = at_most(limit * flock.width(j), DBL_MAX / 4)
             self.reaches[j] = Reach(
                 -speed,
                 speed,
-                flock.low[j] if self.boundary == CLIP else -INFINITY,
-                flock.high[j] if self.boundary == CLIP else INFINITY,
+                flock.low[j] if self.boundary == self.walls else -INFINITY,
+                flock.high[j] if self.boundary == self.walls else INFINITY,
             )
         topology = TOPOLOGIES.get(getattr(settings, "topology", None))
         if topology is not None:
             self.topology = topology(flock, settings)
         self.independent = self.topology is None
         return 0
+
+    cdef bint kernel_has(self, Boundary boundary, double velocity_limit) noexcept:
+        """If not, the kernel has no limits to clip to, and `stay_inside` follows it."""
+        return boundary == CLIP
 
     cdef void prepare(self) noexcept nogil:
         cdef Index i
@@ -133,10 +68,8 @@ cdef class VelocityRule(Rule):
         return scratch
 
     cdef void stay_inside(self, Index block) noexcept nogil:
-        if self.boundary != CLIP:
-            apply_boundary(
-                self.boundary, self.flock, block, self.v + block * self.flock.tile
-            )
+        if self.boundary != self.walls:
+            apply_boundary(self.boundary, self.flock, block, self.v + block * self.flock.tile)
 
 
 cdef class InertiaRule(VelocityRule):
@@ -145,13 +78,27 @@ cdef class InertiaRule(VelocityRule):
     cdef Schedule w, c1, c2
     cdef Coefficients* now
     cdef bint draws_once
+    cdef bint is_plain  # it has the usual move, and `leader_kernel` or its like does that
 
     cdef int setup(self, settings) except -1:
         w, c1, c2 = settings._coefficients()
         self.w, self.c1, self.c2 = read_schedule(w), read_schedule(c1), read_schedule(c2)
         self.draws_once = getattr(settings, "draws", None) == "particle"
         self.now = <Coefficients*>self.flock.storage.structs("coefficients", COEFFICIENTS, 1)
-        return VelocityRule.setup(self, settings)
+        VelocityRule.setup(self, settings)
+        self.is_plain = type(self) is InertiaRule and self.has_usual_move()
+        return 0
+
+    cdef bint has_usual_move(self) noexcept:
+        """All follow the leader, c1 is c2, and the kernel sees to the walls."""
+        cdef bint is_alike = self.c1.start == self.c2.start and self.c1.end == self.c2.end
+        cdef bint is_fused = self.boundary == self.walls and not self.draws_once
+        return self.topology is None and is_alike and is_fused
+
+    cdef bint kernel_has(self, Boundary boundary, double velocity_limit) noexcept:
+        if self.draws_once or boundary == CLIP:
+            return boundary == CLIP
+        return boundary == ABSORB or (boundary == REFLECT and velocity_limit <= 1)
 
     cdef void prepare(self) noexcept nogil:
         cdef double t = self.flock.gauges.progress
@@ -161,19 +108,53 @@ cdef class InertiaRule(VelocityRule):
     cdef void move(self, Index block, double* scratch) noexcept nogil:
         self.fly(block, self.own(block), self.guides(block, scratch), NULL)
 
+    cdef bint learn(self) noexcept nogil:
+        # No own best is below the record, unless noise or a steering caller has changed either.
+        cdef bint is_unbeaten = self.flock.leader_score.value <= self.flock.record_score.value
+        cdef bint by_value = self.is_plain and not (self.flock.constrained or self.flock.noisy)
+        if by_value and is_unbeaten and self.flock.counters.iteration > 0:
+            return False
+        return Rule.learn(self)
+
+    cdef void move_blocks(self, Index begin, Index end, double* scratch) noexcept nogil:
+        cdef double* x = self.flock.x + begin * self.flock.tile
+        cdef double* v = self.v + begin * self.flock.tile
+        cdef const double* p = self.own(begin)
+        cdef const double* g = self.flock.leader
+        cdef Stream* streams = self.flock.streams + begin
+        cdef double w = self.now.w, c = self.now.c1
+        cdef Index dim = self.flock.dim, n = end - begin
+        if not self.is_plain:
+            Rule.move_blocks(self, begin, end, scratch)
+        elif self.walls == ABSORB:
+            leader_kernel(<Absorbing*>NULL, x, v, p, g, w, c, self.reaches, streams, dim, n)
+        elif self.walls == REFLECT:
+            leader_kernel(<Reflecting*>NULL, x, v, p, g, w, c, self.reaches, streams, dim, n)
+        else:
+            leader_kernel(<Clipping*>NULL, x, v, p, g, w, c, self.reaches, streams, dim, n)
+
+    @cython.final
     cdef void fly(
         self, Index block, const double* p, const double* g, const double* w
     ) noexcept nogil:
         """Move a block. `w` is each particle's inertia, or NULL for the swarm's."""
-        cdef Index offset = block * self.flock.tile
+        cdef double* x = self.flock.x + block * self.flock.tile
+        cdef double* v = self.v + block * self.flock.tile
+        cdef Stream* stream = self.flock.streams + block
+        cdef double c1 = self.now.c1, c2 = self.now.c2
+        cdef Index dim = self.flock.dim
         cdef double shared[LANES]
         if w == NULL:
             fill_lanes(shared, self.now.w)
             w = shared
-        (straight_kernel if self.draws_once else velocity_kernel)(
-            self.flock.x + offset, self.v + offset, p, g, w, self.now.c1, self.now.c2,
-            self.reaches, self.flock.streams + block, self.flock.dim,
-        )
+        if self.draws_once:
+            straight_kernel(x, v, p, g, w, c1, c2, self.reaches, stream, dim)
+        elif self.walls == ABSORB:
+            velocity_kernel(<Absorbing*>NULL, x, v, p, g, w, c1, c2, self.reaches, stream, dim)
+        elif self.walls == REFLECT:
+            velocity_kernel(<Reflecting*>NULL, x, v, p, g, w, c1, c2, self.reaches, stream, dim)
+        else:
+            velocity_kernel(<Clipping*>NULL, x, v, p, g, w, c1, c2, self.reaches, stream, dim)
         self.stay_inside(block)
 
 
