@@ -6,10 +6,10 @@ debian() { # ENTRY SUITE ARGUMENTS...: apt-get, on a list of packages of its own
     mirror=$(apt-get indextargets --format '$(REPO_URI)' 'Label: Debian' | sed -n 1p)
     local options=(
         -qq -o "Dir::Etc::SourceList=$apt/sources.list" -o Dir::Etc::SourceParts=/dev/null
-        -o "Dir::State::Lists=$apt" -o "Dir::Cache=$apt" -o Dir::State::status=/dev/null
+        -o "Dir::State::Lists=$apt/lists" -o "Dir::Cache=$apt" -o Dir::State::status=/dev/null
         -o APT::Architecture=arm64 -o APT::Architectures=arm64 -o APT::Sandbox::User="$(id -un)"
     )
-    mkdir -p "$apt/partial" "$apt/archives/partial"
+    mkdir -p "$apt/lists/partial" "$apt/archives/partial"
     local key=/usr/share/keyrings/debian-archive-keyring.gpg
     echo "$1 [signed-by=$key] $mirror $2 main" >"$apt/sources.list"
     apt-get "${options[@]}" update

@@ -17,7 +17,6 @@ from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint
 import cyswarm
 from cyswarm._core import core
 from cyswarm.benchmarks import get
-from cyswarm.methods import PSO
 
 REALS = ctypes.POINTER(ctypes.c_double)
 POINT = ctypes.CFUNCTYPE(ctypes.c_double, ctypes.c_int, REALS)
@@ -97,11 +96,14 @@ def test_a_product_has_the_bits_of_numpys(rows, dim, layout):
     np.testing.assert_array_equal(core.Dense(matrix)(points), [matrix @ x for x in points])
 
 
-def test_a_swarm_that_presses_on_a_limit_never_breaks_it_by_the_users_own_sum():
+def test_a_point_on_a_limit_is_admitted_just_if_the_users_own_sum_allows_it():
     row, fun = np.random.default_rng(1).uniform(0.1, 1, (1, 20)), Recorder()
-    run(by_point(fun), bounds=[(-5, 5)] * 20, constraints=LinearConstraint(row, ub=1),
-        n_particles=8, maxfev=16_000, method=PSO(w=0.4))  # fmt: skip
-    assert 1 - 1e-15 < max((row @ x).item() for x in fun.points) <= 1
+    near = np.random.default_rng(2).uniform(0, 1, (400, 20))
+    near /= near @ row.T  # each is on the limit but for rounding
+    limit = LinearConstraint(row, ub=1)
+    run(by_point(fun), bounds=[(-5, 5)] * 20, constraints=limit, x0=near, maxfev=400)
+    np.testing.assert_array_equal(fun.points, [x for x in near if row @ x <= 1])
+    assert 200 < len(fun.points) < 390
 
 
 def test_a_batch_comes_whole_or_in_a_share_for_each_thread():

@@ -14,7 +14,7 @@ import numpy as np
 
 import cyswarm
 from cyswarm import Swarm, minimize
-from cyswarm.benchmarks import get
+from cyswarm.benchmarks import get, suite
 
 from ..test_drop_in import SCRIPTS, dot, sphere
 
@@ -114,7 +114,7 @@ TIMED = {
         minimize, rastrigin, BOX, vectorized=True, maxfev=30_000, rng=1
     ),
     **{
-        f"{method}, 2-D Rastrigin{note}": partial(repeated, partial(TINY, method=method, maxiter=moves), 3)
+        f"{method}, 2-D Rastrigin{note}": partial(TINY, method=method, maxiter=moves)
         for method in ("pso", "sgpso")
         for note, moves in [(", 1,000 iterations", 1000), ("", 2000), (", 20,000", 20_000)]
     },
@@ -128,13 +128,12 @@ TIMED = {
     "pso, ask and tell": asked_and_told,
     "runs of 10 iterations": partial(repeated, partial(PSO, get("sphere", 30), maxiter=10), 200),
     "a study, two threads": partial(
-        cyswarm.compare, "sgpso", cyswarm.benchmarks.suite("zou", 10), runs=2, maxiter=200,
-        threads=2, rng=0,
-    ),  # fmt: skip
+        cyswarm.compare, "sgpso", suite("zou", 10), runs=2, maxiter=200, threads=2, rng=0
+    ),
     **{
         f"the SGPSO paper's 240 cells / {name} {dim}": partial(CELLS, problem, maxiter=moves)
         for dim, moves in {10: 1000, 30: 2000, 50: 3000}.items()
-        for name, problem in cyswarm.benchmarks.suite("zou", dim).items()
+        for name, problem in suite("zou", dim).items()
     },
     **{f"drop-in {case}": partial(layer, *script) for case, script in SCRIPTS.items()},
 }

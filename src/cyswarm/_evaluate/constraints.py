@@ -98,12 +98,12 @@ class Constraint:
         if hasattr(self._factor, "tocsr") and self._factor.ndim == 2:
             rows = self._factor.tocsr()
             rows.check_format()
-            places = (np.array(a, np.int64) for a in (rows.indices, rows.indptr))
-            return core.Sparse(np.array(rows.data, float), *places, rows.shape[1])
+            columns, starts = (np.array(a, np.int64) for a in (rows.indices, rows.indptr))
+            return core.Sparse(np.array(rows.data, float), columns, starts, rows.shape[1])
         matrix = np.atleast_2d(self._factor)
         with suppress(LookupError):
             if matrix.ndim == 2 and matrix.dtype.kind in "biuf":
-                return core.Dense(np.require(matrix, float, "AE"))
+                return core.Dense(np.require(matrix, float, ["ALIGNED", "ENSUREARRAY"]))
         return None
 
     @property
