@@ -87,10 +87,10 @@ END
 }
 
 make_free_threaded() {
-    python_source "${FREE_THREADED_SUITE:-forky}" 3.14 "$work/python3.14"
+    python_source trixie 3.13 "$work/python3.13"
     (
-        cd "$work/python3.14"
+        cd "$work/python3.13"
         ./configure -q --prefix "$1" --disable-gil --disable-test-modules OPT="-O1 -DNDEBUG"
         make -s -j "$(nproc)" && make -s install
-    ) >"$work/python3.14.log" 2>&1 || { tail "$work/python3.14.log"; exit 1; }
+    ) >"$work/python3.13.log" 2>&1 || { tail "$work/python3.13.log"; exit 1; }
 }
