@@ -24,6 +24,16 @@ CHECKED = os.environ.get("CYSWARM_CHECKED") == "1"
 ABI3 = os.environ.get("CYSWARM_ABI3") != "0" and not sysconfig.get_config_var(
     "Py_GIL_DISABLED"
 )
+# Directives do not pass through `include`, so they are set here.
+DIRECTIVES = {
+    "language_level": 3,
+    "boundscheck": CHECKED,
+    "initializedcheck": CHECKED,
+    "wraparound": False,
+    "cdivision": True,
+    "auto_pickle": False,
+    "freethreading_compatible": True,
+}
 
 
 def targets_x86_64() -> bool:
@@ -53,6 +63,11 @@ class BuildExtensions(build_ext):
         self.parallel = self.parallel or 2
 
     def build_extensions(self) -> None:
+        # Here, so that making an sdist or the metadata does not wait for it.
+        folder = "build/checked" if CHECKED else "build/cython"
+        made = cythonize(self.extensions, build_dir=folder, compiler_directives=DIRECTIVES)
+        for module, translated in zip(self.extensions, made, strict=True):
+            module.sources, module.depends = translated.sources, translated.depends
         msvc = self.compiler.compiler_type == "msvc"
         # No contraction and no fast-math: the bits must not depend on the compiler.
         flags = ["/O2", "/fp:precise"] if msvc else self.unix_flags()
@@ -109,20 +124,7 @@ class BuildExtensions(build_ext):
 
 builds = os.environ.get("CYSWARM_BUILDS", "baseline,avx2" if targets_x86_64() else "baseline")
 setup(
-    ext_modules=cythonize(
-        [extension(name) for name in ["cpu", *builds.split(",")]],
-        build_dir="build/checked" if CHECKED else "build/cython",
-        # Directives do not pass through `include`, so they are set here.
-        compiler_directives={
-            "language_level": 3,
-            "boundscheck": CHECKED,
-            "initializedcheck": CHECKED,
-            "wraparound": False,
-            "cdivision": True,
-            "auto_pickle": False,
-            "freethreading_compatible": True,
-        },
-    ),
+    ext_modules=[extension(name) for name in ["cpu", *builds.split(",")]],
     cmdclass={"build_ext": BuildExtensions},
     options={"bdist_wheel": {"py_limited_api": "cp311"}} if ABI3 else {},
 )

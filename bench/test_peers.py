@@ -1,12 +1,14 @@
 """Equal work beside each peer: 40 particles, one thread, no early stop."""
 
 from functools import partial
+from math import hypot
 
 import minionpy
 import numpy as np
 import pygmo
 import pyswarm
 import pytest
+import turboswarm
 from scipy.optimize import differential_evolution
 
 import cyswarm
@@ -28,6 +30,42 @@ def pygmo_runs(problem, iterations=ITERATIONS):
     return {f"pygmo {a.__name__}": partial(run, a) for a in (pygmo.pso, pygmo.pso_gen)}
 
 
+def turboswarm_run(objective, box, iterations=ITERATIONS, **options):
+    size = {"n_particles": PARTICLES, "max_iter": iterations}
+    result = turboswarm.minimize(objective, box, record_history=False, seed=1, **size, **options)
+    assert len(result.convergence) >= iterations
+
+
+def evosax_run(fun, reach):
+    """The whole run as one compiled scan, in its default float32. Compiling is not timed.
+
+    Its PSO has no walls, and draws one pair of numbers for a whole particle, so it does less.
+    """
+    import jax
+    from evosax.algorithms import PSO
+
+    swarm = PSO(population_size=PARTICLES, solution=jax.numpy.zeros(DIM))
+    pulls = {"inertia_coeff": 0.729, "cognitive_coeff": 1.49, "social_coeff": 1.49}
+    params = swarm.default_params.replace(**pulls)
+
+    def step(state, key):
+        points, state = swarm.ask(key, state, params)
+        return swarm.tell(key, points, fun(points, jax.numpy), state, params)[0], None
+
+    @jax.jit
+    def run(key):
+        points = jax.random.uniform(key, (PARTICLES, DIM), minval=-reach, maxval=reach)
+        state = swarm.init(key, points, fun(points, jax.numpy), params)
+        return jax.lax.scan(step, state, jax.random.split(key, ITERATIONS))[0].best_fitness
+
+    run(key := jax.random.key(1))
+    return lambda: run(key).block_until_ready()
+
+
+def rastrigin(x, xp):
+    return (x * x - 10 * xp.cos(2 * np.pi * x) + 10).sum(axis=1)
+
+
 def scipy_run(fun, **options):
     start = np.random.default_rng(1).uniform(-5, 5, (PARTICLES, DIM))
     result = differential_evolution(
@@ -41,7 +79,11 @@ def test_compiled_rastrigin(race, method):
     problem = cyswarm.benchmarks.get("rastrigin", DIM)
     box = [(-5.12, 5.12)] * DIM  # pygmo's
     run = partial(ours, problem, box, method=method)
-    race(f"{method}, compiled Rastrigin", run, pygmo_runs(pygmo.rastrigin(DIM)), rounds=11)
+    peers = pygmo_runs(pygmo.rastrigin(DIM)) | {
+        "turboswarm": partial(turboswarm_run, "rastrigin", box),
+        "evosax": evosax_run(rastrigin, 5.12),
+    }
+    race(f"{method}, compiled Rastrigin", run, peers, rounds=11)
 
 
 @pytest.mark.parametrize("dim", [2, 10, 100, 1000])
@@ -51,7 +93,9 @@ def test_every_shared_function(race, name, dim):
     iterations = min(ITERATIONS, 100_000 // dim)
     box = np.transpose(theirs.get_bounds())
     run = partial(ours, cyswarm.benchmarks.get(name, dim), box, maxiter=iterations)
-    race(f"pso, {name}, {dim}-D", run, pygmo_runs(theirs, iterations))
+    pairs = [tuple(pair) for pair in box.tolist()]
+    rust = {"turboswarm": partial(turboswarm_run, name.partition("_")[0], pairs, iterations)}
+    race(f"pso, {name}, {dim}-D", run, pygmo_runs(theirs, iterations) | rust)
 
 
 def sphere(points):
@@ -79,6 +123,7 @@ def test_vectorized_sphere(race):
     peers = {
         "pyswarms": pyswarms_run,
         "minionpy": minionpy_run,
+        "turboswarm": partial(turboswarm_run, sphere, BOUNDS, vectorized=True),
         "SciPy DE": lambda: scipy_run(lambda x: sphere(x.T), vectorized=True, updating="deferred"),
     }
     race("pso, vectorized NumPy sphere", partial(ours, sphere, BOUNDS, vectorized=True), peers)
@@ -109,6 +154,8 @@ def test_python_objective(race):
         assert result.nit == ITERATIONS
 
     peers = {"pyswarm": pyswarm_run, "SciPy DE": lambda: scipy_run(dot, updating="deferred")}
+    # It passes a list, for which this is the quickest form.
+    peers["turboswarm"] = partial(turboswarm_run, lambda x: hypot(*x) ** 2, BOUNDS)
     race("pso, Python x.dot(x)", partial(ours, dot, BOUNDS), peers, rounds=3)
 
 

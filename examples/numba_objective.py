@@ -1,17 +1,20 @@
-"""An objective compiled by Numba, called without the GIL on two threads."""
+"""An objective and a constraint compiled by Numba. The run calls both without Python."""
 
 import numba
+import numpy as np
 
 import cyswarm
 
 
-@numba.cfunc("float64(intc, CPointer(float64))")
-def rosenbrock(dim, x):
-    total = 0.0
-    for i in range(dim - 1):
-        total += 100 * (x[i + 1] - x[i] ** 2) ** 2 + (1 - x[i]) ** 2
-    return total
+@numba.njit
+def rosenbrock(x, steepness):
+    return np.sum(steepness * (x[1:] - x[:-1] ** 2) ** 2 + (1 - x[:-1]) ** 2)
 
 
-result = cyswarm.minimize(rosenbrock, [(-5, 5)] * 4, maxfev=40_000, threads=2, rng=1)
-print(result)
+@numba.njit
+def inside_ball(x):
+    return 9 - np.sum(x**2)
+
+
+bounds = [(-5, 5)] * 4
+print(cyswarm.minimize(rosenbrock, bounds, (100,), constraints=inside_ball, maxfev=40_000, rng=1))

@@ -1,9 +1,8 @@
-"""The examples and the Python blocks of the docs run, and the examples get their answers."""
+"""The examples and the Python blocks of the docs run, and give the answers that they show."""
 
 import re
 import subprocess
 import sys
-from inspect import signature
 from pathlib import Path
 
 import pytest
@@ -12,9 +11,9 @@ from helpers import rows_of
 import cyswarm
 
 ROOT = Path(__file__).parents[1]
-BLOCK = re.compile(r"^```python\n(.*?)^```", re.DOTALL | re.MULTILINE)
-MANUAL = [ROOT / "README.md", *ROOT.glob("docs/*.md")]
-PAGES = [page for page in MANUAL if BLOCK.search(page.read_text("utf8"))]
+SHOWN = re.compile(r"^```python\n(.*?)^```(?:\n\n```text\n(.*?)^```)?", re.DOTALL | re.MULTILINE)
+MANUAL = [ROOT / "README.md", *ROOT.glob("docs/**/*.md")]
+PAGES = [page for page in MANUAL if SHOWN.search(page.read_text("utf8"))]
 FRONT_EXAMPLE = ROOT / "examples/welded_beam.py"
 AT_BEST = {
     "dask_cluster": (0, 0.05),
@@ -49,17 +48,18 @@ def test_example(script, tmp_path):
     assert low <= float(re.search(r"fun: (\S+)", run(script, tmp_path))[1]) <= high
 
 
-@pytest.mark.parametrize("page", sorted(PAGES), ids=lambda p: p.name)
+@pytest.mark.parametrize("page", sorted(PAGES), ids=lambda p: f"{p.parent.name}/{p.stem}")
 def test_page(page, tmp_path, monkeypatch):
     monkeypatch.setenv("MPLBACKEND", "Agg")
     script = tmp_path / "page.py"
-    script.write_text("\n".join(BLOCK.findall(page.read_text("utf8"))), "utf8")
-    run(script, tmp_path)
+    blocks = SHOWN.findall(page.read_text("utf8"))
+    script.write_text('\nprint("\\f", end="")\n'.join(code for code, _ in blocks), "utf8")
+    for (_, shown), printed in zip(blocks, run(script, tmp_path).split("\f"), strict=True):
+        assert printed == (shown or printed)
 
 
-def test_the_reference_names_all_that_is_public():
-    modules = cyswarm, cyswarm.methods, cyswarm.benchmarks, cyswarm.study, cyswarm.papers
-    names = {name for module in modules for name in module.__all__}
-    names |= {*signature(cyswarm.minimize).parameters, *signature(cyswarm.pareto).parameters}
-    quoted = " ".join(re.findall("`(.*?)`", (ROOT / "docs/api.md").read_text("utf8")))
-    assert names - set(re.findall(r"\w+", quoted)) == set()
+def test_the_reference_has_all_that_is_public():
+    pages = "".join(page.read_text("utf8") for page in ROOT.glob("docs/reference/*.md"))
+    listed = set(re.findall(r"\.\. auto\w+:: cyswarm\.(\S+)", pages))
+    assert {*cyswarm.__all__, "papers", "plot"} <= listed
+    assert {name in listed or f"study.{name}" in listed for name in cyswarm.study.__all__} == {True}

@@ -1,4 +1,4 @@
-"""Prints the tables of docs/quality.md. All sections together take about four hours."""
+"""Prints the tables of docs/figures/quality.md. All sections together take about four hours."""
 
 import argparse
 from functools import partial

@@ -68,6 +68,18 @@ def convergence(study: Study | Result, problem: str | None = None, ax: Axes | No
     """The best value against evaluations, of one run or of a study.
 
     A study shows each method's mean error, with a band from the 10th to the 90th percentile.
+
+    Args:
+        study: A `Study`, or a `Result`, which for a named method is drawn against iterations.
+        problem: The label of one, if the study has several.
+        ax: Where to draw.
+
+    Examples:
+        >>> from cyswarm import benchmarks, compare
+        >>> problems = benchmarks.suite("wang", 5)
+        >>> study = compare(["sgpso", "ldiw", "original"], problems, runs=6, maxiter=100, rng=1)
+        >>> convergence(study, "f1").get_xlabel()
+        'evaluations'
     """
     if isinstance(study, Result):
         if problem is not None:
@@ -88,7 +100,20 @@ def convergence(study: Study | Result, problem: str | None = None, ax: Axes | No
 
 
 def distribution(study: Study, problem: str | None = None, ax: Axes | None = None) -> Axes:
-    """A box of each method's final errors."""
+    """A box of each method's final errors.
+
+    Args:
+        study: From `compare`.
+        problem: The label of one, if the study has several.
+        ax: Where to draw.
+
+    Examples:
+        >>> from cyswarm import benchmarks, compare
+        >>> problems = benchmarks.suite("wang", 5)
+        >>> study = compare(["sgpso", "ldiw", "original"], problems, runs=6, maxiter=100, rng=1)
+        >>> len(distribution(study, "f1").get_xticks())
+        3
+    """
     index, ax = problem_index(study, problem), _axes(ax)
     errors = _error_axis(ax, study, index, study.values[:, index])
     ax.boxplot([runs[~np.isnan(runs)] for runs in errors])
@@ -99,7 +124,17 @@ def distribution(study: Study, problem: str | None = None, ax: Axes | None = Non
 def targets(study: Study, errors: ArrayLike | None = None, ax: Axes | None = None) -> Axes:
     """The share of targets that each method has reached, over all problems, against evaluations.
 
-    `errors` are the targets, as in `Study.targets_reached`.
+    Args:
+        study: From `compare`.
+        errors: The targets, as in `Study.targets_reached`.
+        ax: Where to draw.
+
+    Examples:
+        >>> from cyswarm import benchmarks, compare
+        >>> problems = benchmarks.suite("wang", 5)
+        >>> study = compare(["sgpso", "ldiw", "original"], problems, runs=6, maxiter=100, rng=1)
+        >>> targets(study, [1, 1e-3]).get_ylabel()
+        'share of targets reached'
     """
     counts, shares = study.targets_reached(errors)
     ax = _axes(ax)
@@ -110,7 +145,19 @@ def targets(study: Study, errors: ArrayLike | None = None, ax: Axes | None = Non
 
 
 def critical_difference(study: Study, alpha: float = 0.05, ax: Axes | None = None) -> Axes:
-    """The methods' mean ranks. A bar joins those that Nemenyi's test cannot tell apart."""
+    """The methods' mean ranks. A bar joins those that Nemenyi's test cannot tell apart.
+
+    Args:
+        study: From `compare`.
+        alpha: The level of the test.
+        ax: Where to draw.
+
+    Examples:
+        >>> from cyswarm import benchmarks, compare
+        >>> problems = benchmarks.suite("wang", 5)
+        >>> study = compare(["sgpso", "ldiw", "original"], problems, runs=6, maxiter=100, rng=1)
+        >>> critical_difference(study).figure.savefig("ranks.png")
+    """
     test, ax = study.friedman(), _axes(ax)
     order = np.argsort(test.mean_rank, kind="stable")
     ranks, count, gap = test.mean_rank[order], len(order), test.critical_difference(alpha)
@@ -206,7 +253,21 @@ def swarm(
     batch: int = -1,
     ax: Axes | None = None,
 ) -> Axes:
-    """One batch of `result.positions` over contours of `fun`, which is called 6,400 times."""
+    """One batch of `result.positions` over contours of `fun`, which is called 6,400 times.
+
+    Args:
+        result: Of a run in two variables, with `keep_positions=True`.
+        fun: The objective.
+        bounds: Its box, unless it is a benchmark problem.
+        batch: Which one; by default the last.
+        ax: Where to draw.
+
+    Examples:
+        >>> from cyswarm import benchmarks, minimize
+        >>> problem = benchmarks.get("branin")
+        >>> result = minimize(problem, method="pso", maxiter=9, keep_positions=True)
+        >>> swarm(result, problem, batch=3).figure.savefig("swarm.png")
+    """
     points = _batches(result)[batch]
     box = getattr(fun, "bounds", None) if bounds is None else bounds
     space, _ = read_space(box, None, None, result.x)
@@ -232,7 +293,20 @@ def swarm(
 def animate(
     result: Result, fun: Callable[[Any], float], bounds: Any = None, ax: Axes | None = None
 ) -> FuncAnimation:
-    """`swarm`, with a frame for each batch."""
+    """`swarm`, with a frame for each batch.
+
+    Args:
+        result: Of a run in two variables, with `keep_positions=True`.
+        fun: The objective.
+        bounds: Its box, unless it is a benchmark problem.
+        ax: Where to draw.
+
+    Examples:
+        >>> from cyswarm import benchmarks, minimize
+        >>> problem = benchmarks.get("branin")
+        >>> result = minimize(problem, method="pso", maxiter=9, keep_positions=True)
+        >>> animate(result, problem).save("swarm.gif", writer="pillow")
+    """
     batches, axes = _batches(result), swarm(result, fun, bounds, 0, ax)
     particles = axes.collections[-1]
 

@@ -90,7 +90,13 @@ class Allocating:
 
 
 def show_config() -> None:
-    """Print the version, the SIMD path, whether OpenMP is in use, and the threads."""
+    """Print the version, the SIMD path, whether OpenMP is in use, and the threads.
+
+    Examples:
+        >>> show_config()  # doctest: +ELLIPSIS
+        cyswarm: ...
+        SIMD: ...
+    """
     print(f"cyswarm: {__version__}")
     print(f"SIMD: {SIMD}")
     print(f"OpenMP: {'yes' if openmp_usable() else 'no'}")

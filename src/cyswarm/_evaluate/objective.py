@@ -64,6 +64,10 @@ class Objective(NamedTuple):
     is_vector: bool = False  # it has several values
 
 
+def skips_errors(on_error: object) -> bool:
+    return checks.choice("on_error", on_error, ("raise", "skip")) == "skip"
+
+
 def read_objective(fun: Any, args: object, vectorized: bool, skips: bool) -> Objective:
     extras = args if isinstance(args, tuple) else (args,)
     if isinstance(function := getattr(fun, "_function", None), core.Function):

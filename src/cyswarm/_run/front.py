@@ -23,7 +23,13 @@ _SHOWN_ROWS, _SHOWN_VARIABLES = 11, 6  # of a printed table, which then fits a t
 
 
 class FrontPoint(NamedTuple):
-    """One point of a `Front`: its numbers, its values, and the form that the objective gets."""
+    """One point of a `Front`: its numbers, its values, and the form that the objective gets.
+
+    Examples:
+        >>> from cyswarm import Integer, pareto
+        >>> pareto(lambda p: (p["n"], -p["n"]), {"n": Integer(1, 3)})[0].params
+        {'n': 1}
+    """
 
     x: Floats
     fun: Floats
@@ -70,6 +76,7 @@ class Front:
     status: Status
     """The name of that rule; "running" or "interrupted" if there was none."""
     message: str
+    """The same in words."""
     nit: int
     """Iterations after the first swarm."""
     nfev: int

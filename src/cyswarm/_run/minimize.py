@@ -4,9 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any, Unpack, overload
 
-from .._base import checks
 from .._core import core
-from .._evaluate.objective import read_objective
+from .._evaluate.objective import read_objective, skips_errors
 from .._evaluate.threads import check_threads
 from .driver import Driver
 from .options import MINIMIZE, MinimizeOptions
@@ -108,7 +107,7 @@ def new_driver(
     abandon: Event | None = None,
 ) -> Driver[Result]:
     """`options` is complete. `abandon` lets another thread end the run, which Ctrl-C cannot."""
-    skips = checks.choice("on_error", options["on_error"], ("raise", "skip")) == "skip"
+    skips = skips_errors(options["on_error"])
     objective = read_objective(fun, args, options["vectorized"], skips)
     built_in = isinstance(objective.fun, core.Function)
     if bounds is None and not built_in:

@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING, Any, Unpack, cast, overload
 
 import numpy as np
 
-from .._base import checks
-from .._evaluate.objective import read_vector_objective
+from .._evaluate.objective import read_vector_objective, skips_errors
 from .driver import Driver
 from .front import Front
 from .goals import read_goals
@@ -66,7 +65,7 @@ def pareto(fun: Any, bounds: Any, args: Any = (), **options: Unpack[ParetoOption
         array([1.])
     """
     options = PARETO.completed("pareto", options)
-    skips = checks.choice("on_error", options["on_error"], ("raise", "skip")) == "skip"
+    skips = skips_errors(options["on_error"])
     objective = read_vector_objective(fun, args, options["vectorized"], skips)
     run = new_front_run(bounds, options, skips)
     with Driver(run, objective, _as_for_one(options), front_of) as driver:

@@ -15,7 +15,14 @@ _PICKLE_FORMAT = 2
 
 @dataclass(repr=False, eq=False)
 class Result(Mapping[str, Any]):
-    """The outcome of a run. Read a field as `r.x` or as `r["x"]`."""
+    """The outcome of a run. Read a field as `r.x` or as `r["x"]`.
+
+    Examples:
+        >>> from cyswarm import minimize
+        >>> r = minimize(lambda x: abs(x[0] - 2), [(0, 5)], maxfev=500, rng=1)
+        >>> r.x.round(3), r["status"], r.nfev
+        (array([2.]), 'maxfev', 500)
+    """
 
     __module__ = "cyswarm"  # the name that pickles keep, wherever this file moves
 
@@ -28,6 +35,7 @@ class Result(Mapping[str, Any]):
     status: Status
     """The name of that rule; "running" or "interrupted" if there was none."""
     message: str
+    """The same in words, with any failures or doubts."""
     nit: int
     """Iterations after the first swarm."""
     nfev: int

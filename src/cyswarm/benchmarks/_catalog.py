@@ -16,7 +16,12 @@ _MOST_ROTATED = 10_000  # drawing that matrix takes 5 GB and some minutes
 
 
 def names() -> list[str]:
-    """The names that `get` takes."""
+    """The names that `get` takes.
+
+    Examples:
+        >>> "ackley" in names()
+        True
+    """
     return sorted(DEFINITIONS)
 
 
@@ -30,6 +35,11 @@ def get(
         dim: The number of variables: 30 by default, unless the function fixes it.
         shift: A seed that moves the optimum, within the central 80% of the box.
         rotate: A seed that turns the function about its optimum.
+
+    Examples:
+        >>> problem = get("rastrigin", 10, shift=1, rotate=2)
+        >>> problem(problem.argmin), problem.bounds.shape
+        (0.0, (10, 2))
     """
     definition = DEFINITIONS[checks.choice("function", name, names())]
     if dim is None:

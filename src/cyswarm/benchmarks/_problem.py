@@ -22,6 +22,12 @@ class Problem:
         start: Where a swarm starts, as (dim, 2), or None for the whole box.
         argmin: A point with the least value.
         optimum: The least value, without noise.
+
+    Examples:
+        >>> from cyswarm.benchmarks import get
+        >>> sphere = get("sphere", 2)
+        >>> sphere([3, 4]), sphere([[1, 0], [0, 2]])
+        (25.0, array([1., 4.]))
     """
 
     def __init__(

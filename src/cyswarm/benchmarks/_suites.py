@@ -86,6 +86,10 @@ def suite(name: str, dim: int | None = None, cec2005: PathLike | None = None) ->
         dim: The dimension of the functions that do not fix their own.
         cec2005: The folder of the official CEC 2005 data, for the shifted functions of
             "zou". Without it they are seeded instances.
+
+    Examples:
+        >>> suite("wang", dim=10)["f3"]
+        <Problem rastrigin, dim=10>
     """
     entries = _SUITES[checks.choice("suite", name, _SUITES)]
     if dim is not None:

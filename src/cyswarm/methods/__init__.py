@@ -73,12 +73,26 @@ __all__ = [
 
 
 def names() -> list[MethodName]:
-    """The names that `method=` accepts for one objective."""
+    """The names that `method=` accepts for one objective.
+
+    Examples:
+        >>> names()[0], "sgpso" in names()
+        ('auto', True)
+    """
     return cast("list[MethodName]", ["auto", *sorted(Method.registry.keys() - {"auto"})])
 
 
 def resolve(method: str | Method, several_objectives: bool = False) -> Method:
-    """The settings that a name stands for."""
+    """The settings that a name stands for.
+
+    Args:
+        method: A name, or settings, which are returned as they are.
+        several_objectives: It is for `pareto`, which has names of its own.
+
+    Examples:
+        >>> resolve("sgpso").gamma
+        0.1
+    """
     own, other = (ParetoMethod, Method) if several_objectives else (Method, ParetoMethod)
     if isinstance(method, str) and method in own.registry:
         return own.registry[method]()

@@ -95,16 +95,25 @@ share = partial(checks.number, low=0, high=1)
 class Method:
     """A method's settings: frozen, checked keyword arguments.
 
-    Subclasses are dataclasses that share the methods below, because generating them for
-    each class would take most of the package's import time.
+    Attributes:
+        name: What `method=` takes in its place.
+        citation: Where the rule comes from.
+        is_verified: The rule is from its own paper, or from one of the five that cyswarm follows.
+        asynchronous: It can move on while some values are out.
+
+    Examples:
+        >>> from dataclasses import replace
+        >>> from cyswarm.methods import PSO
+        >>> replace(PSO(w=0.6), topology="ring").w
+        0.6
     """
 
     __dataclass_fields__: ClassVar[dict[str, Field[Any]]]
     registry: ClassVar[dict[str, type[Method]]] = {}  # those that a name can stand for
     name: ClassVar[str]
     citation: ClassVar[str]
-    is_verified: ClassVar[bool] = True  # the rule is from its paper, or from one of the five
-    asynchronous: ClassVar[bool] = True  # it can move on while some values are out
+    is_verified: ClassVar[bool] = True
+    asynchronous: ClassVar[bool] = True
     _rule: ClassVar[str]  # its key in the core's RULES
     _least_particles: ClassVar[int] = 2
     _most_particles: ClassVar[float] = math.inf
@@ -115,6 +124,7 @@ class Method:
     __signature__ = Settings()
 
     def __init_subclass__(cls) -> None:
+        # They share the methods below: generating those for each would slow down the import.
         dataclass(cls, init=False, repr=False, eq=False, kw_only=True)
         cls._changed = tuple(
             item.name for item in fields(cls) if item.metadata.get("formerly", MISSING) != MISSING

@@ -37,6 +37,14 @@ class SwarmState:
         rng: A generator that follows from the run's seed.
         state: A dict for whatever else the method remembers. A checkpoint can hold numbers,
             strings, None and arrays, and lists, tuples and dicts of those.
+
+    Examples:
+        >>> from cyswarm import minimize
+        >>> class Halfway(Custom):
+        ...     def move(self, s):
+        ...         return (s.x + s.best) / 2
+        >>> minimize(sum, [(0, 1)], method=Halfway(), x0=[0], maxiter=3).fun
+        0.0
     """
 
     x: Floats

@@ -27,8 +27,8 @@ def documented(cls: Any) -> str:
             parts.append(
                 "A Schedule is a number, or a (start, end) pair for the course of the run."
             )
-    notes = cls.citation.replace("; ", "\n    "), *(() if cls.is_verified else [_UNVERIFIED])
-    parts.append("\n    ".join(["References:", *notes]))
+    notes = *cls.citation.split("; "), *(() if cls.is_verified else [_UNVERIFIED])
+    parts.append("References:\n    " + "\n\n    ".join(notes))
     if "Examples:" not in parts[0]:
         parts.append(f'Examples:\n    >>> {cls.__name__}().name  # for method=\n    {cls.name!r}')
     return "\n\n".join(parts)

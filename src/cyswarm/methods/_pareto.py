@@ -28,7 +28,12 @@ def _some_moves(argument: str, value: object) -> tuple[str, ...]:
 
 
 class ParetoMethod(Method):
-    """The settings of a method for `pareto`."""
+    """The settings of a method for `pareto`.
+
+    Examples:
+        >>> sorted(ParetoMethod.registry)
+        ['auto', 'cmopso', 'smpso']
+    """
 
     registry: ClassVar[dict[str, type[Method]]] = {}
     asynchronous = False

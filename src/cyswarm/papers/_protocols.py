@@ -42,7 +42,12 @@ PROTOCOLS = {
 
 
 def names() -> list[str]:
-    """The papers that `reproduce` knows."""
+    """The papers that `reproduce` knows.
+
+    Examples:
+        >>> names()
+        ['zou', 'wang', 'yu-guo', 'lu-qiu', 'wen']
+    """
     return list(PROTOCOLS)
 
 

@@ -28,7 +28,23 @@ class _Cell(NamedTuple):
 
 
 class Cell(_Cell):
-    """One figure. `published`, `agrees` and `verdict` are None where the paper has none."""
+    """One figure. `published`, `agrees` and `verdict` are None where the paper has none.
+
+    Attributes:
+        measure: "value", "success" or "evaluations".
+        dim: The dimension, or None where each function has its own.
+        function: The paper's label.
+        method: Its name.
+        ours: The mean of our runs.
+        published: The paper's figure.
+        agrees: The two are close.
+
+    Examples:
+        >>> outcome = reproduce("wang", methods=["ipso"], runs=3)
+        >>> cell = outcome.cells[0]
+        >>> cell.function, cell.published, cell.verdict
+        ('f1', 5.8e-57, 'agrees')
+    """
 
     is_inconclusive = False  # beside the tuple, which still unpacks
 
@@ -42,9 +58,18 @@ class Cell(_Cell):
 
 @dataclass(repr=False, eq=False)
 class Reproduction:
+    """What `reproduce` returns. It prints as a table, with each figure beside the paper's.
+
+    Examples:
+        >>> outcome = reproduce("wang", methods=["ipso"], runs=3)
+        >>> len(outcome.cells), outcome.studies[30].methods
+        (5, ('ipso',))
+    """
+
     cells: list[Cell]
+    """One for each figure."""
     studies: dict[int | None, Study]
-    """By dimension."""
+    """The runs, by dimension."""
 
     def __repr__(self) -> str:
         shown = {"disagrees": "DISAGREES", None: "no figure"}
@@ -99,9 +124,22 @@ def reproduce(
     threads: int | None = None,
     progress: bool = False,
 ) -> Reproduction:
-    """Run a paper's experiment. `methods`, `dims` and `runs` default to the paper's own.
+    """Run a paper's experiment, and set each figure beside the published one.
 
-    Zou's shifted functions are the paper's only with `cec2005`, the folder of the official data.
+    Args:
+        paper: One of `names()`.
+        methods: Names of methods; by default the paper's.
+        dims: Some of the paper's dimensions; by default all.
+        runs: For each figure; by default as many as in the paper.
+        cec2005: The folder of the official data. Only with it are Zou's shifted functions his.
+        rng: A seed.
+        threads: Runs at a time; by default one on each core.
+        progress: Show a progress bar.
+
+    Examples:
+        >>> outcome = reproduce("wang", methods=["ipso"], runs=3)
+        >>> outcome.cells[0].verdict
+        'agrees'
     """
     protocol = PROTOCOLS[checks.choice("paper", paper, PROTOCOLS)]
     if unknown := set(dims or ()) - set(protocol.iterations):

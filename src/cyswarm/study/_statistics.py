@@ -49,6 +49,13 @@ class RankSum(_Labelled, _RankSum):
         baseline: Its label.
         pvalue: Two-sided, with Holm's correction over the methods of each problem.
         wins: The share of pairs of runs in which the method beats the baseline, ties as half.
+
+    Examples:
+        >>> from cyswarm import benchmarks, compare
+        >>> problems = benchmarks.suite("wang", 5)
+        >>> study = compare(["sgpso", "ldiw", "original"], problems, runs=6, maxiter=100, rng=1)
+        >>> bool(study.rank_sum("sgpso").pvalue[2, 0] < 0.01)
+        True
     """
 
     def _table(self) -> tuple[str, tables.Rows]:
@@ -75,6 +82,13 @@ class Friedman(_Labelled, _Friedman):
         pvalue: That the methods do not differ.
         mean_rank: Of each method; 1 is the best.
         against_best: The p-value of each against the best ranked one, with Holm's correction.
+
+    Examples:
+        >>> from cyswarm import benchmarks, compare
+        >>> problems = benchmarks.suite("wang", 5)
+        >>> study = compare(["sgpso", "ldiw", "original"], problems, runs=6, maxiter=100, rng=1)
+        >>> float(study.friedman().mean_rank[2])
+        3.0
     """
 
     def critical_difference(self, alpha: float = 0.05) -> float:

@@ -23,18 +23,32 @@ _ARRAYS = ("values", "evaluations", "finished", "optima", "precisions", "traces"
 
 @dataclass(repr=False, eq=False)
 class Study:
-    """Arrays are (methods, problems, runs), and their summaries (methods, problems)."""
+    """What `compare` returns. It prints as a table, in a notebook too.
+
+    Its arrays are (methods, problems, runs), and their summaries (methods, problems).
+
+    Examples:
+        >>> from cyswarm import benchmarks, compare
+        >>> problems = benchmarks.suite("wang", 5)
+        >>> study = compare(["sgpso", "ldiw", "original"], problems, runs=6, maxiter=100, rng=1)
+        >>> study.methods, study.values.shape, study.median.shape
+        (('sgpso', 'ldiw', 'original'), (3, 5, 6), (3, 5))
+    """
 
     methods: tuple[str, ...]
+    """Their labels."""
     problems: tuple[str, ...]
+    """Their labels."""
     values: Floats
     """Final values; NaN for a run that is unfinished or found nothing feasible."""
     evaluations: Floats
     """Points tried up to the iteration that reached the precision; NaN if none did."""
     finished: np.ndarray[Any, np.dtype[np.bool_]]
+    """Which runs have ended."""
     optima: Floats
     """Each problem's least value; 0 where it is not known."""
     precisions: Floats
+    """The error that counts as a success on each problem."""
     traces: Floats
     """Per run, two rows: points tried and the best value, at up to 200 of its gains."""
     key: Key
@@ -43,10 +57,12 @@ class Study:
 
     @property
     def errors(self) -> Floats:
+        """How far each final value is above the optimum."""
         return self.values - self.optima[:, None]
 
     @property
     def mean(self) -> Floats:
+        """Of the final values."""
         with np.errstate(all="ignore"):
             return np.asarray(self.values.mean(axis=2))
 
@@ -58,15 +74,17 @@ class Study:
 
     @property
     def median(self) -> Floats:
+        """Of the final values, in which NaN counts as infinite."""
         return np.asarray(np.median(_statistics.nan_last(self.values), axis=2))
 
     @property
     def best(self) -> Floats:
+        """The least final value."""
         return np.asarray(np.fmin.reduce(self.values, axis=2))
 
     @property
     def success_rate(self) -> Floats:
-        """NaN for a problem that has no precision."""
+        """The share of runs that reached the precision; NaN for a problem that has none."""
         rate = np.isfinite(self.evaluations).mean(axis=2)
         return np.where(np.isnan(self.precisions), np.nan, rate)
 
@@ -119,6 +137,7 @@ class Study:
         return test.labelled(self.methods, self.problems)
 
     def friedman(self) -> _statistics.Friedman:
+        """Friedman's test of all the methods, over all the problems."""
         return _statistics.friedman(self.mean).labelled(self.methods, self.problems)
 
     def _rows(self) -> tables.Rows:
@@ -139,20 +158,28 @@ class Study:
         return tables.html(self._rows())
 
     def to_csv(self, path: PathLike | None = None) -> str:
+        """The summaries as text, which is also written to `path` if that is given.
+
+        A name that looks like a formula gets a leading apostrophe.
+        """
         return _emit(tables.as_csv(self._rows()), path)
 
     def to_markdown(self, path: PathLike | None = None) -> str:
+        """As `to_csv`, for a Markdown table."""
         return _emit(tables.markdown(self._rows()), path)
 
     def to_latex(self, path: PathLike | None = None) -> str:
+        """As `to_csv`, for a LaTeX table."""
         return _emit(tables.latex(self._rows()), path)
 
     def save(self, path: PathLike) -> None:
+        """Write it to a NumPy `.npz`, which holds no pickle."""
         header = {name: getattr(self, name) for name in ("methods", "problems", "key", "settings")}
         archive.write(path, KIND, VERSION, header, {name: getattr(self, name) for name in _ARRAYS})
 
     @classmethod
     def load(cls, path: PathLike) -> Study:
+        """Read what `save` or a checkpoint has written, in this version or an earlier one."""
         _, header, arrays = archive.read(path, KIND, VERSION)
         return cls(
             methods=tuple(header["methods"]),

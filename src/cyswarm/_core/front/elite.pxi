@@ -50,7 +50,7 @@ cdef class Elite:
     def __init__(
         self, Storage storage, str name, Index room, Index dim, float evenness, bint keeps_dominated
     ):
-        cdef Index j, places = blocks_for(room + 1) * LANES
+        cdef Index places = blocks_for(room + 1) * LANES
         self.room, self.dim, self.places = room, dim, places
         self.evenness, self.keeps_dominated = evenness, keeps_dominated
         self.roll = <Roll*>storage.structs(f"{name}.roll", ROLL, 1)

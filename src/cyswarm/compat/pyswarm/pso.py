@@ -118,6 +118,11 @@ def pso(
     and are feasible when >= 0. The run ends at `maxiter`, after `patience` iterations without
     a gain, or on a gain of at most `minfunc` or by a step of at most `minstep`. Without a
     `seed`, `np.random.seed` fixes the run. What `func` changes in `x` is kept.
+
+    Examples:
+        >>> x, value = pso(lambda x: (x[0] - 1) ** 2, [-5], [5], seed=1)
+        >>> x.round(2)
+        array([1.])
     """
     if type(particle_output) is int and (particle_output > 1 or type(seed) is bool):
         # By position, 0.7 to 0.9 took (processes, particle_output) here.

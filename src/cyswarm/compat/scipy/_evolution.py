@@ -137,6 +137,10 @@ def differential_evolution(
     worth of points. The search ends at about the time that SciPy's would, once it has long
     gained no more than `atol + tol * abs(best)`. `updating="deferred"` makes every batch a whole
     population. `strategy`, `mutation` and `recombination` have no effect, and draw a warning.
+
+    Examples:
+        >>> differential_evolution(lambda x: (x[0] - 1) ** 2, [(-5, 5)], rng=1).x.round(4)
+        array([1.])
     """
     _warn_of_unused(strategy, mutation, recombination)
     whole, vectorized = _read_modes(updating, workers, vectorized)

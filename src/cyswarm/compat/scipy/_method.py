@@ -40,6 +40,11 @@ def method(
 
     The bounds must be finite. The options are the keywords of `cyswarm.minimize`; `tol` is its
     `ftol`, `seed` its `rng` and `disp` its `progress`. Derivatives are not used.
+
+    Examples:
+        >>> from scipy.optimize import minimize
+        >>> minimize(lambda x: (x[0] - 1) ** 2, [0], method=method, bounds=[(-5, 5)]).x.round(4)
+        array([1.])
     """
     if hasattr(bounds, "lb"):
         bounds = zip(

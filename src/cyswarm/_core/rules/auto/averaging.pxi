@@ -103,7 +103,7 @@ cdef class AveragingSearch(Search):
             self.rank[self.order[i]] = i
         for i in range(twins):
             if isfinite(self.apart(i, twins + i)):
-                between = fabs(self.rank[i] - self.rank[twins + i]) - 1
+                between = fabs(<double>self.rank[i] - self.rank[twins + i]) - 1
                 hearing.gap += rate * (between / (size - 2) - hearing.gap)
                 blend_log(&hearing.level, self.apart(i, twins + i), rate)
         between = self.apart(self.order[size // 4], self.order[size - 1 - size // 4])

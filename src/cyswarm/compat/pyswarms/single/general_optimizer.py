@@ -10,7 +10,16 @@ from ..base import SwarmOptimizer
 
 
 class GeneralOptimizerPSO(Optimizer, SwarmOptimizer):
-    """`options` holds w, c1, c2 and what the topology needs. `bounds` is (lower, upper)."""
+    """`options` holds w, c1, c2 and what the topology needs. `bounds` is (lower, upper).
+
+    Examples:
+        >>> from cyswarm.compat.pyswarms.backend.topology import Star
+        >>> options = {"w": 0.7, "c1": 1.5, "c2": 1.5}
+        >>> optimizer = GeneralOptimizerPSO(20, 2, options, Star())
+        >>> cost, x = optimizer.optimize(lambda x: (x**2).sum(axis=1), iters=100, verbose=False)
+        >>> bool(cost < 1e-3)
+        True
+    """
 
     _passes_options = True
 

@@ -9,7 +9,15 @@ _SHARED = 9  # positional arguments from `bounds` to `init_pos`
 
 
 class LocalBestPSO(GeneralOptimizerPSO):
-    """As `GlobalBestPSO`, with `k` and `p` in `options`. `static` keeps the first neighbours."""
+    """As `GlobalBestPSO`, with `k` and `p` in `options`. `static` keeps the first neighbours.
+
+    Examples:
+        >>> options = {"w": 0.7, "c1": 1.5, "c2": 1.5, "k": 3, "p": 2}
+        >>> optimizer = LocalBestPSO(20, 2, options)
+        >>> cost, x = optimizer.optimize(lambda x: (x**2).sum(axis=1), iters=100, verbose=False)
+        >>> bool(cost < 1e-3)
+        True
+    """
 
     _passes_options = False
 
