@@ -427,13 +427,16 @@ cdef class Flock:
         cdef double* total = self.sums + group * self.dim * HALF
         cdef Index block, other, end = min((group + 1) * GROUP, self.blocks)
         cdef double nothing[LANES]
+        cdef const double* second
         fill_lanes(nothing, 0.0)
         clear(total, self.dim * HALF)
         for block in range(group * GROUP, end, 2):
-            other = min(block + 1, end - 1)
+            other, second = block, nothing
+            if block + 1 < end:
+                other, second = block + 1, weight + (block + 1) * LANES
             add_weighted_pair(
                 tiles + block * self.tile, tiles + other * self.tile, weight + block * LANES,
-                weight + other * LANES if other > block else &nothing[0], total, self.dim,
+                second, total, self.dim,
             )
 
     cdef void weigh(

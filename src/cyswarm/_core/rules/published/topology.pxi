@@ -32,7 +32,7 @@ cdef class Topology:
     cdef void gather(self, Index block, double* tile) noexcept nogil:
         """The points that a block's particles follow."""
         cdef const double* sources[LANES]
-        cdef const double* own
+        cdef double* own
         cdef Index k, guide, dim = self.flock.dim, leader = self.flock.counters.leader
         for k in range(LANES):
             guide = self.guide[block * LANES + k]
