@@ -70,8 +70,10 @@ make_windows() {
     exports '' >"$1/imports.def"
     exports '=python311.\1' >"$1/forwards.def"
     "${zig[@]}" dlltool -m i386:x86-64 -d "$1/imports.def" -l "$1/python3.lib"
-    "${zig[@]}" lld-link -dll -noentry -machine:x64 -def:"$1/forwards.def" -out:"$1/python3.dll" \
-        -implib:"$1/forwards.lib"
+    echo >"$1/empty.c"
+    "${zig[@]}" cc -target x86_64-windows-gnu -c "$1/empty.c" -o "$1/empty.obj"
+    (cd "$1" && "${zig[@]}" lld-link -dll -noentry -def:forwards.def -out:python3.dll empty.obj \
+        -implib:forwards.lib)
     echo '#include <Python.h>
 int wmain(int count, wchar_t **words) { return Py_Main(count, words); }' >"$1/python.c"
     "${zig[@]}" cc -target x86_64-windows-gnu -municode -I"$1/include" "$1/python.c" \

@@ -108,6 +108,7 @@ static inline int cyswarm_has_avx2(void) {
 }
 #elif defined(__x86_64__)
 static inline int cyswarm_has_avx2(void) {
+    __builtin_cpu_init(); /* no constructor does it in a DLL from Clang */
     return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
 }
 #else

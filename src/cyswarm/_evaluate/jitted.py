@@ -125,7 +125,8 @@ class Jitted:
         signature = _VECTOR if self.is_vector else _NUMBER
         self._wrapper = _wrapper(fun, compiled, _Call(signature, arguments, kinds))
         held: list[Array] = []
-        for array in map(np.asarray, leaves):
+        for leaf, kind in zip(leaves, kinds, strict=True):
+            array = np.asarray(leaf, None if isinstance(leaf, np.ndarray) else str(kind))
             held += array, np.array([*array.shape, *array.strides], np.intp)
         table = np.array([array.ctypes.data for array in held], np.uintp)
         owner = self._wrapper, held, table
