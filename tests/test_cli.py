@@ -40,6 +40,7 @@ def test_run(command):
 def test_compare_and_reproduce(command, tmp_path):
     table = command("compare wang step --methods pso qpso --runs 2 --maxiter 3 --format csv")
     assert len(table.splitlines()) == 1 + 6 * 2
+    pytest.importorskip("matplotlib")
     assert "published" in command("reproduce wen --runs 2 --dims 2 --plots out")
     assert [p.name for p in (tmp_path / "out").iterdir()] == ["wen-2d-f1.png"]
 

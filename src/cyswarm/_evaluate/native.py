@@ -1,5 +1,6 @@
 """Compiled functions from LowLevelCallable, Numba, ctypes, cffi and Cython, and their errors."""
 
+import struct
 import sys
 import threading
 from typing import Any
@@ -54,6 +55,9 @@ def as_native(fun: object, name: str = "fun", is_strict: bool = True) -> core.Na
     if found is None:
         return None
     signature, address, data = found
+    signature = signature.replace("const ", "")
+    if struct.calcsize("l") == struct.calcsize("i"):  # on Windows, SciPy calls a ctypes int a long
+        signature = signature.replace("long,", "int,")
     plain = _WITH_DATA.get(signature, signature)
     if plain not in (_POINT, _BATCH):
         if not is_strict and callable(fun):

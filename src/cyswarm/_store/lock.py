@@ -52,7 +52,7 @@ class Lock:
         try:
             _lock(self._descriptor)
         except OSError as error:
-            if error.errno in (errno.EACCES, errno.EAGAIN, errno.EDEADLK):
+            if error.errno in (errno.EACCES, errno.EAGAIN, errno.EDEADLK, 0):  # Wine gives 0
                 os.close(self._descriptor)
                 raise self._refusal() from None
             checks.warn(f"{self._name} cannot be locked ({error.strerror}); start only one run")
