@@ -151,6 +151,7 @@ def test_the_points_out_follow_a_cluster_that_grows_from_none(tmp_path):
 @pytest.mark.processes
 @pytest.mark.filterwarnings("ignore")
 def test_quick_points_have_a_backlog_on_a_cluster(monkeypatch):
+    pytest.importorskip("dask")
     now = [0.0]
     monkeypatch.setattr("cyswarm._evaluate.cluster.monotonic", lambda: now[0])
     with dask_client(1, processes=False, protocol="tcp://", threads_per_worker=8) as client:
