@@ -65,7 +65,7 @@ NamedSpace: TypeAlias = Mapping[str, object]  # a dict of mixed entries is infer
 Region: TypeAlias = Sequence[Range | None] | Array | Sides | NamedSpace
 Points: TypeAlias = ArrayLike | Mapping[str, object] | Sequence[object]
 
-_Constraint: TypeAlias = Callable[[Any], ArrayLike] | Mapping[str, object] | Sides
+_Constraint: TypeAlias = Callable[[Any], ArrayLike] | Mapping[str, object] | Sides | _Compiled
 Constraints: TypeAlias = _Constraint | Sequence[_Constraint] | None
 
 
