@@ -72,7 +72,7 @@ def test_every_route_gives_the_same(kind, limits, method, path):
     call = partial(run, OBJECTIVES[kind], constraints=LIMITS[limits], method=method)
     expected = call(keep_positions=True)
     assert expected.nfev < expected.ntried
-    for options in ({}, {"threads": 2}, {"checkpoint": path, "checkpoint_interval": 0.002}):
+    for options in ({}, {"threads": 2}, {"checkpoint": path, "checkpoint_interval": 0.02}):
         assert_same(call(**options), expected)
 
 

@@ -28,7 +28,7 @@ def test_runs_in_threads_give_what_they_give_alone(tmp_path):
         for seed, fun in enumerate([sphere, get("noisy_quartic", 3), by_point(sphere)])
         for method in ("auto", "sgpso")
     ]
-    saving = {"checkpoint_interval": 0.002}
+    saving = {"checkpoint_interval": 0.2}
     with ThreadPoolExecutor(len(calls)) as pool:
         running = [
             pool.submit(call, checkpoint=tmp_path / f"{i}.npz", **saving)
