@@ -33,7 +33,7 @@ def pygmo_runs(problem, iterations=ITERATIONS):
 def turboswarm_run(objective, box, iterations=ITERATIONS, **options):
     size = {"n_particles": PARTICLES, "max_iter": iterations}
     result = turboswarm.minimize(objective, box, record_history=False, seed=1, **size, **options)
-    assert len(result.convergence) >= iterations
+    assert result.evaluations == PARTICLES * (iterations + 1)
 
 
 def evosax_run(fun, reach):

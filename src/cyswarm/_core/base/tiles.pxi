@@ -27,7 +27,7 @@ cdef inline Index blocks_for(Index particles) noexcept nogil:
 
 cdef inline double* column(double* tiles, Index particle, Index dim) noexcept nogil:
     """A particle's first coordinate; the next is LANES further on."""
-    return tiles + (particle // LANES) * dim * LANES + particle % LANES
+    return tiles + (particle & -LANES) * dim + (particle & (LANES - 1))
 
 
 cdef inline void fill_lanes(double* lanes, double value) noexcept nogil:
@@ -70,18 +70,10 @@ cdef inline void copy_column(
         target[j * LANES] = source[j * LANES]
 
 
-cdef void gather_columns(const double** sources, Output tile, Index dim) noexcept nogil:
-    """A column for each lane. Written out, four of them become one vector."""
-    cdef const double* a
-    cdef const double* b
-    cdef const double* c
-    cdef const double* d
-    cdef Index i, j, k
-    for k in range(0, LANES, 4):
-        a, b, c, d = sources[k], sources[k + 1], sources[k + 2], sources[k + 3]
-        for j in range(dim):
-            i = j * LANES
-            tile[i + k], tile[i + k + 1], tile[i + k + 2], tile[i + k + 3] = a[i], b[i], c[i], d[i]
+cdef inline void read_across(const double** s, Index at, Output to) noexcept nogil:
+    """One coordinate of a column for each lane. Written out, four of them become one vector."""
+    to[0], to[1], to[2], to[3] = s[0][at], s[1][at], s[2][at], s[3][at]
+    to[4], to[5], to[6], to[7] = s[4][at], s[5][at], s[6][at], s[7][at]
 
 
 cdef void broadcast(

@@ -1,5 +1,5 @@
 # Provides: Reach, `advance`, and the kernels of the velocity rule.
-# Uses: base/
+# Uses: base/, rules/published/boundary
 #
 # The velocity rule (Kennedy and Eberhart, 1995; inertia by Shi and Eberhart, 1998):
 #
@@ -91,12 +91,25 @@ cdef void velocity_kernel(
     source[0] = stream
 
 
-cdef void leader_kernel(
+cdef struct OneGuide:
+    const double* column
+
+
+cdef struct OwnGuides:
+    const double* columns[LANES]
+
+
+ctypedef fused Guides:
+    OneGuide
+    OwnGuides
+
+
+cdef void usual_kernel(
     Walls* walls,
     Output x,
     Output v,
     Input p,
-    Input leader,
+    Guides guides,
     double w,
     double c,
     const Reach* restrict reaches,
@@ -104,21 +117,39 @@ cdef void leader_kernel(
     Index dim,
     Index blocks,
 ) noexcept nogil:
-    """The same for several blocks, in the usual case: one w, one g, and c1 = c2."""
+    """The same for one w and c1 = c2, and for several blocks that have the same guides."""
     cdef Stream stream
     cdef Reach reach
-    cdef double g, velocity
+    cdef double g[LANES]
+    cdef double way, velocity
     cdef Index block, i, j, k
     for block in range(blocks):
         stream = streams[block]
         for j in range(dim):
-            reach, g = reaches[j], leader[j * LANES]
+            reach = reaches[j]
+            if Guides is OneGuide:
+                g[0] = guides.column[j * LANES]
+            else:
+                read_across(guides.columns, j * LANES, g)
             for k in range(LANES):
                 i = j * LANES + k
-                velocity = pulled_alike(w * v[i], c, whole_pair(&stream, k), p[i] - x[i], g - x[i])
+                way = g[0 if Guides is OneGuide else k] - x[i]
+                velocity = pulled_alike(w * v[i], c, whole_pair(&stream, k), p[i] - x[i], way)
                 step_within(walls, x + i, v + i, velocity, reach)
         streams[block] = stream
         x, v, p = x + dim * LANES, v + dim * LANES, p + dim * LANES
+
+
+cdef inline void fly_as_usual(
+    Boundary walls, double* x, double* v, const double* p, Guides g, double w, double c,
+    const Reach* reaches, Stream* streams, Index dim, Index blocks,
+) noexcept nogil:
+    if walls == ABSORB:
+        usual_kernel(<Absorbing*>NULL, x, v, p, g, w, c, reaches, streams, dim, blocks)
+    elif walls == REFLECT:
+        usual_kernel(<Reflecting*>NULL, x, v, p, g, w, c, reaches, streams, dim, blocks)
+    else:
+        usual_kernel(<Clipping*>NULL, x, v, p, g, w, c, reaches, streams, dim, blocks)
 
 
 cdef void straight_kernel(

@@ -114,7 +114,7 @@ cdef class SGPSORule(InertiaRule):
         self.worst = flock.storage.integers("worst", 1)
         self.average = flock.storage.reals("average", flock.dim)
         self.spread = flock.storage.reals("disturbance", flock.dim)
-        self.is_plain = self.has_usual_move() and self.walls == CLIP
+        self.is_plain = self.has_usual_move() and self.walls == CLIP and self.topology is None
         self.best = flock.storage.reals(None, 2 * flock.dim)
         self.weight = flock.equal_weights(flock.capacity - 1)
         self.weight[flock.capacity - 1] = self.weight[0]
@@ -150,13 +150,17 @@ cdef class SGPSORule(InertiaRule):
         cdef Index block, dim = self.flock.dim, worst = self.worst[0]
         cdef bint has_worst = begin * LANES <= worst < end * LANES
         cdef float* noise = <float*>(scratch + 2 * scratch_tile(dim))
+        cdef float* next_noise = noise + scratch_tile(dim)
         cdef double* kept_velocity = scratch + 3 * scratch_tile(dim)
         if has_worst:
             read_column(column(self.v, worst, dim), kept_velocity, dim)
+        fill_lattice_normal(self.flock.streams + begin, noise, dim + 1)
         for block in range(begin, end):
-            fill_lattice_normal(self.flock.streams + block, noise, dim + 1)
+            if block + 1 < end:  # a block ahead, so that no move waits for its draws
+                fill_lattice_normal(self.flock.streams + block + 1, next_noise, dim + 1)
             self.draw_inertia(block, noise + dim * LANES)
             self.fly_disturbed(block, noise, scratch)
+            noise, next_noise = next_noise, noise
         if has_worst:
             write_column(kept_velocity, column(self.v, worst, dim), dim)
             self.flock.place(worst, self.average)

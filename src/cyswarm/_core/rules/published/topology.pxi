@@ -29,16 +29,23 @@ cdef class Topology:
         if self.flock.better(own_score + source, own_score + self.guide[target]):
             self.guide[target] = source
 
-    cdef void gather(self, Index block, double* tile) noexcept nogil:
+    @cython.final
+    cdef inline void find_columns(self, Index block, const double** columns) noexcept nogil:
         """The points that a block's particles follow."""
-        cdef const double* sources[LANES]
         cdef double* own
         cdef Index k, guide, dim = self.flock.dim, leader = self.flock.counters.leader
         for k in range(LANES):
             guide = self.guide[block * LANES + k]
             own = column(self.flock.own, guide, dim)
-            sources[k] = self.flock.leader if guide == leader else own
-        gather_columns(sources, tile, dim)
+            columns[k] = self.flock.leader if guide == leader else own
+
+    cdef void gather(self, Index block, double* tile) noexcept nogil:
+        """Those as a tile."""
+        cdef const double* columns[LANES]
+        cdef Index j
+        self.find_columns(block, columns)
+        for j in range(self.flock.dim):
+            read_across(columns, j * LANES, tile + j * LANES)
 
 
 cdef void follow_lower(

@@ -78,7 +78,7 @@ cdef class InertiaRule(VelocityRule):
     cdef Schedule w, c1, c2
     cdef Coefficients* now
     cdef bint draws_once
-    cdef bint is_plain  # it has the usual move, and `leader_kernel` or its like does that
+    cdef bint is_plain  # it has the usual move, and `usual_kernel` or its like does that
 
     cdef int setup(self, settings) except -1:
         w, c1, c2 = settings._coefficients()
@@ -90,10 +90,9 @@ cdef class InertiaRule(VelocityRule):
         return 0
 
     cdef bint has_usual_move(self) noexcept:
-        """All follow the leader, c1 is c2, and the kernel sees to the walls."""
+        """c1 is c2, and the kernel sees to the walls."""
         cdef bint is_alike = self.c1.start == self.c2.start and self.c1.end == self.c2.end
-        cdef bint is_fused = self.boundary == self.walls and not self.draws_once
-        return self.topology is None and is_alike and is_fused
+        return is_alike and self.boundary == self.walls and not self.draws_once
 
     cdef bint kernel_has(self, Boundary boundary, double velocity_limit) noexcept:
         if self.draws_once or boundary == CLIP:
@@ -117,21 +116,25 @@ cdef class InertiaRule(VelocityRule):
         return Rule.learn(self)
 
     cdef void move_blocks(self, Index begin, Index end, double* scratch) noexcept nogil:
-        cdef double* x = self.flock.x + begin * self.flock.tile
-        cdef double* v = self.v + begin * self.flock.tile
-        cdef const double* p = self.own(begin)
-        cdef const double* g = self.flock.leader
-        cdef Stream* streams = self.flock.streams + begin
-        cdef double w = self.now.w, c = self.now.c1
-        cdef Index dim = self.flock.dim, n = end - begin
+        cdef Index block, tile = self.flock.tile
+        cdef OneGuide leader = OneGuide(self.flock.leader)
+        cdef OwnGuides guides
         if not self.is_plain:
             Rule.move_blocks(self, begin, end, scratch)
-        elif self.walls == ABSORB:
-            leader_kernel(<Absorbing*>NULL, x, v, p, g, w, c, self.reaches, streams, dim, n)
-        elif self.walls == REFLECT:
-            leader_kernel(<Reflecting*>NULL, x, v, p, g, w, c, self.reaches, streams, dim, n)
+        elif self.topology is None:
+            fly_as_usual(
+                self.walls, self.flock.x + begin * tile, self.v + begin * tile, self.own(begin),
+                leader, self.now.w, self.now.c1, self.reaches, self.flock.streams + begin,
+                self.flock.dim, end - begin,
+            )
         else:
-            leader_kernel(<Clipping*>NULL, x, v, p, g, w, c, self.reaches, streams, dim, n)
+            for block in range(begin, end):
+                self.topology.find_columns(block, guides.columns)
+                fly_as_usual(
+                    self.walls, self.flock.x + block * tile, self.v + block * tile, self.own(block),
+                    guides, self.now.w, self.now.c1, self.reaches, self.flock.streams + block,
+                    self.flock.dim, 1,
+                )
 
     @cython.final
     cdef void fly(
