@@ -46,6 +46,21 @@ class Front:
     They are in the order of the first objective, the best first. `len(front)` counts them, and
     `front[i]` is one as a `FrontPoint`.
 
+    Attributes:
+        x: The points, as (k, dim).
+        fun: What the objective gave for them, as (k, m).
+        params: Each point as the objective gets it: a dict if the space has names, and else an
+            array.
+        names: Of the objectives: the keys of `directions`, or f0, f1 and so on.
+        directions: For each objective, "min" or "max".
+        success: A stop rule ended the run, and the front has a point.
+        status: The name of that rule; "running" or "interrupted" if there was none.
+        message: The same in words.
+        nit: Iterations after the first swarm.
+        nfev: Points at which the objective was called.
+        ntried: Points proposed, infeasible ones included. `maxfev` limits these.
+        nfail: Points that gave a NaN, or failed under `on_error="skip"`.
+
     Examples:
         >>> from cyswarm import Integer, pareto
         >>> goals = {"cost": "min", "output": "max"}
@@ -62,29 +77,17 @@ class Front:
     __module__ = "cyswarm"
 
     x: Floats
-    """The points, as (k, dim)."""
     fun: Floats
-    """What the objective gave for them, as (k, m)."""
     params: list[Any]
-    """Each point as the objective gets it: a dict if the space has names, and else an array."""
     names: tuple[str, ...]
-    """Of the objectives: the keys of `directions`, or f0, f1 and so on."""
     directions: tuple[str, ...]
-    """For each objective, "min" or "max"."""
     success: bool
-    """A stop rule ended the run, and the front has a point."""
     status: Status
-    """The name of that rule; "running" or "interrupted" if there was none."""
     message: str
-    """The same in words."""
     nit: int
-    """Iterations after the first swarm."""
     nfev: int
-    """Points at which the objective was called."""
     ntried: int
-    """Points proposed, infeasible ones included. `maxfev` limits these."""
     nfail: int
-    """Points that gave a NaN, or failed under `on_error="skip"`."""
 
     def __len__(self) -> int:
         return len(self.x)

@@ -17,6 +17,24 @@ _PICKLE_FORMAT = 2
 class Result(Mapping[str, Any]):
     """The outcome of a run. Read a field as `r.x` or as `r["x"]`.
 
+    Attributes:
+        x: The best point.
+        fun: What the objective gave for `x`; NaN if it was not called there.
+        success: A stop rule ended the run with a finite, feasible best.
+        status: The name of that rule; "running" or "interrupted" if there was none.
+        message: The same in words, with any failures or doubts.
+        nit: Iterations after the first swarm.
+        nfev: Points at which the objective was called.
+        ntried: Points proposed, infeasible ones included. `maxfev` limits these.
+        nfail: Points that failed under `on_error="skip"`.
+        maxcv: The largest constraint violation at `x`.
+        history: The best value after the first swarm and after each iteration.
+        positions: With `keep_positions`, each batch of points.
+        evaluations: With `auto`, and in a study's runs, `ntried` at each entry of `history`.
+        fun_error: With `noisy`, the standard error of `fun`, which is then a mean of fresh values.
+        params: The best point as the objective gets it: a dict if the space has names, and else an
+            array.
+
     Examples:
         >>> from cyswarm import minimize
         >>> r = minimize(lambda x: abs(x[0] - 2), [(0, 5)], maxfev=500, rng=1)
@@ -27,35 +45,20 @@ class Result(Mapping[str, Any]):
     __module__ = "cyswarm"  # the name that pickles keep, wherever this file moves
 
     x: Floats
-    """The best point."""
     fun: float
-    """What the objective gave for `x`; NaN if it was not called there."""
     success: bool
-    """A stop rule ended the run with a finite, feasible best."""
     status: Status
-    """The name of that rule; "running" or "interrupted" if there was none."""
     message: str
-    """The same in words, with any failures or doubts."""
     nit: int
-    """Iterations after the first swarm."""
     nfev: int
-    """Points at which the objective was called."""
     ntried: int
-    """Points proposed, infeasible ones included. `maxfev` limits these."""
     nfail: int
-    """Points that failed under `on_error="skip"`."""
     maxcv: float
-    """The largest constraint violation at `x`."""
     history: Floats
-    """The best value after the first swarm and after each iteration."""
     positions: list[Floats] | None = None
-    """With `keep_positions`, each batch of points."""
     evaluations: Floats | None = None
-    """With `auto`, and in a study's runs, `ntried` at each entry of `history`."""
     fun_error: float | None = None
-    """With `noisy`, the standard error of `fun`, which is then a mean of fresh values."""
     params: Any = None
-    """The best point as the objective gets it: a dict if the space has names, and else an array."""
 
     def __getitem__(self, name: str) -> Any:
         return vars(self)[name]

@@ -4,7 +4,7 @@
 # Box-Muller from one word: its upper 31 bits give the radius, as in `normal_pair`, so the tails
 # end at the same 6.66. The word times LATTICE_STEP gives the angle. The 2**32 pairs of radius
 # and angle then form a lattice that is even at every scale, far into the tails. The polynomials
-# are minimax fits, and a draw's distribution is right to 1e-4 of each probability.
+# are minimax fits.
 
 cdef extern from *:
     # Near the golden section of 2**31, with no term above 3 in the ratio's continued fraction.
