@@ -91,7 +91,7 @@ class BuildExtensions(build_ext):
         gcc = ["--param=max-completely-peel-times=4", "-fschedule-insns", "-fsched-pressure"]
         gcc.append("-fno-loop-unroll-and-jam")  # it spills the sums of a rotation
         # It would clear and copy lanes in halves, and a whole vector that is read next then waits.
-        whole_vectors = ["-mmove-max=256", "-mstore-max=256"]
+        whole_vectors = ["-mmove-max=512", "-mstore-max=512"]
         for tuning in gcc, whole_vectors:
             if self.builds("int main(void) { return 0; }", ["-Werror", *tuning]):
                 flags += tuning

@@ -13,7 +13,7 @@ from reference_functions import FUNCTIONS
 from scipy import optimize, stats
 
 from cyswarm import benchmarks, minimize
-from cyswarm._core import SIMD
+from cyswarm._core import SIMD, core
 from cyswarm.benchmarks._instances import draw_matrix
 
 # name: (function, bias, seed of the matrix, its condition number)
@@ -259,3 +259,17 @@ def test_every_route_agrees_where_values_underflow():
     assert_same(run(problem), run(lambda x: problem(x)))
     assert problem([1e-160, 0.0]) == (0.0 if SIMD == "avx2" else 1e-320)
     assert np.float64(1e-160) ** 2 == 1e-320
+
+
+@pytest.mark.parametrize("dim", [1, 5, 6, 19, 20, 21, 25, 26, 45])
+def test_every_column_of_a_rotation_is_summed_alike(dim):
+    """Some columns take AVX-512, where there is that, and the last few do not."""
+    rng = np.random.default_rng(dim)
+    points, column, zeros = rng.normal(size=(11, dim)), rng.normal(size=dim), np.zeros(dim)
+    largest = [
+        core.Function("schwefel_2_21", dim, [], zeros, np.outer(column, unit), zeros, 0, np.inf)
+        for unit in np.eye(dim)
+    ]
+    found = np.array([function(points) for function in largest])
+    assert (found == found[0]).all()
+    np.testing.assert_allclose(found[0], abs(points @ column), atol=1e-13)

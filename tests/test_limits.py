@@ -53,6 +53,14 @@ def test_bounds_as_a_constraint_need_no_matrix():
     assert (r.success, r.x[0]) == (True, pytest.approx(0.5))
 
 
+def test_a_wide_constraint_does_not_widen_the_others():
+    limits = [Bounds(np.full(20_000, -9), 9), *[lambda x: 1.0] * 200]
+    with within(5e7):
+        r = minimize(sphere, [(-1, 1)] * 20_000, constraints=limits, method="pso", maxfev=4,
+                     n_particles=2, rng=1)
+    assert r.nfev == 4
+
+
 @pytest.mark.parametrize("box", [BOX, [Real(0.1, 5, log=True), *BOX[1:]]])
 @pytest.mark.parametrize("ends", [(2, 2), (2, 3), ([2, -5, 0], [2, 0, 0])])
 def test_bounds_as_a_constraint_are_the_identity(box, ends):

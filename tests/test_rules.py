@@ -153,3 +153,22 @@ def test_alc_pso_challenges_its_leader_with_both_outcomes():
 
 def test_ipso_weighs_values_that_are_not_positive():
     follow("ipso", fun=lambda x: bumpy(x) - 10)
+
+
+def told_once(method, values):
+    swarm = cyswarm.Swarm([(-1, 1)] * 2, method=method, n_particles=len(values), rng=1)
+    first = swarm.ask()
+    swarm.tell(values)
+    return first, swarm.ask(), state(swarm)["rule"]
+
+
+def test_sgpso_takes_nan_for_worse_than_infinity():
+    values = np.arange(16.0)
+    values[[2, 13]] = np.inf, np.nan
+    first, second, _ = told_once("sgpso", values)
+    assert_allclose(second[13], np.delete(first, 13, axis=0).mean(axis=0))
+
+
+def test_a_ring_takes_nan_for_worse_than_infinity():
+    *_, rule = told_once(methods.PSO(topology="ring"), [0, np.inf, np.nan, np.nan, np.nan, 1])
+    assert rule["guide"][:6].tolist() == [0, 0, 1, 3, 5, 0]

@@ -115,4 +115,13 @@ static inline int cyswarm_has_avx2(void) {
 static inline int cyswarm_has_avx2(void) { return 0; }
 #endif
 
+/* For single functions of the AVX2 build. MSVC cannot compile one for another processor. */
+#if defined(__AVX2__) && defined(__GNUC__)
+#define CYSWARM_AVX512 __attribute__((target("avx512f")))
+#define cyswarm_has_avx512() (cyswarm_has_avx2() && __builtin_cpu_supports("avx512f"))
+#else
+#define CYSWARM_AVX512
+#define cyswarm_has_avx512() 0
+#endif
+
 #endif

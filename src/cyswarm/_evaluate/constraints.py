@@ -14,7 +14,7 @@ from .._base import checks
 from .._base.types import Array, Floats, Violations
 from .._core import core
 from .jitted import Jitted, is_jitted, jitted
-from .native import Hooked, as_native
+from .native import Hooked, as_native, is_low_level
 
 if TYPE_CHECKING:
     from ..space._encoding import Encoding
@@ -115,7 +115,7 @@ class Constraint:
     def jitted(self) -> Jitted | None:
         return jitted(self.fun, self.args, is_constraint=True)
 
-    @property
+    @cached_property
     def condition(self) -> core.Linear | core.NativeCondition | None:
         """Its function for a loop that holds no GIL. Asking may compile it."""
         if isinstance(self.fun, Hooked):
@@ -293,7 +293,7 @@ class Constraints:
 def read_constraints(
     given: object, dim: int, vectorized: bool, eq_tol: float, ineq_tol: float, skips: bool = False
 ) -> Constraints:
-    is_listed = isinstance(given, (list, tuple)) and not hasattr(given, "user_data")
+    is_listed = isinstance(given, (list, tuple)) and not is_low_level(given)
     listed: Any = given if is_listed else [] if given is None else [given]
     items = [_read(f"constraints[{i}]", c, dim, vectorized) for i, c in enumerate(listed)]
     return Constraints(items, vectorized, eq_tol, ineq_tol, skips)

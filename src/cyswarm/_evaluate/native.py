@@ -28,10 +28,15 @@ def _ctypes_signature(function: Any) -> str:
     return f"{result} ({', '.join(arguments)})"
 
 
+def is_low_level(fun: object) -> bool:
+    """SciPy's LowLevelCallable, which is a tuple."""
+    return isinstance(fun, tuple) and hasattr(fun, "user_data")
+
+
 def _unwrap(fun: Any) -> tuple[str, int, int] | None:
     """(signature, address, user data), or None for a Python callable."""
     kind = type(fun)
-    if isinstance(fun, tuple) and hasattr(fun, "user_data"):  # a LowLevelCallable
+    if is_low_level(fun):
         return core.open_capsule(tuple.__getitem__(fun, 0))
     if kind.__name__ == "PyCapsule":
         return core.open_capsule(fun)

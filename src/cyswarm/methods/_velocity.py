@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, ClassVar, Literal
 
 from .._base.checks import count, number, warn
+from .._core import core
 from ._base import Method, Schedule, one_of, positive, schedule, setting, share
 
 if TYPE_CHECKING:
@@ -153,7 +154,7 @@ class SGPSO(Inertia, _Informed):
     )
 
     def _fitted(self, space: Space, stop: Stopping, sized: bool) -> Fitted:
-        width = float((space.high - space.low).max())
+        width = core.widest(space.low, space.high)
         last = self.disturbance[1] if isinstance(self.disturbance, tuple) else self.disturbance
         if abs(last) * width >= 0.01:
             warn(

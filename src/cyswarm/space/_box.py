@@ -41,8 +41,9 @@ class Space(NamedTuple):
 
     def warn_if_unresolved(self, x: Floats) -> None:
         """Searches measure in widths of the box, so they cannot place a far smaller number."""
-        if core.farthest(width := self.high - self.low) < _VAST:
+        if core.widest(self.low, self.high) < _VAST:
             return
+        width = self.high - self.low
         lost = (width >= _VAST) & (abs(x) < width / STAND_IN) & (self.low < x) & (x < self.high)
         if lost.any():
             j = int(lost.argmax())

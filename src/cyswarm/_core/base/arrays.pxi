@@ -46,6 +46,16 @@ def farthest(numbers):
     return most
 
 
+def widest(low, high):
+    """The largest of high - low."""
+    cdef cnp.ndarray lows = as_reals(low), highs = as_reals(high)
+    cdef Index i
+    cdef double most = 0.0
+    for i in range(min(cnp.PyArray_SIZE(lows), cnp.PyArray_SIZE(highs))):
+        most = at_least(reals_of(highs)[i] - reals_of(lows)[i], most)
+    return most
+
+
 def first_bad_pair(pairs):
     """The first (low, high) whose width is negative or not finite, or -1."""
     cdef cnp.ndarray rows = as_points(pairs, 2)

@@ -26,6 +26,10 @@ cdef inline double square(double x) noexcept nogil:
     return x * x
 
 
+cdef inline double plus_square(double total, double x) noexcept nogil:
+    return mad(x, x, total)
+
+
 cdef inline double sin_pi_reduced(double r) noexcept nogil:
     """sin(pi r) for |r| <= 1/2, to 7e-16. The polynomial's factors overlap in the CPU."""
     cdef double u = r * r
@@ -38,19 +42,27 @@ cdef inline double sin_pi_reduced(double r) noexcept nogil:
     )
 
 
+cdef inline double sin_pi_unsigned(double x) noexcept nogil:
+    """sin(pi x) or its negative. The reduction is exact for every x."""
+    return sin_pi_reduced(x - nearest(x))
+
+
 cdef inline double sin_pi_squared(double x) noexcept nogil:
-    """sin(pi x) ** 2. The reduction is exact for every x."""
-    return square(sin_pi_reduced(x - nearest(x)))
+    return square(sin_pi_unsigned(x))
 
 
 cdef inline double sin_pi(double x) noexcept nogil:
-    cdef double r = x - 2.0 * nearest(0.5 * x)
+    cdef double r = mad(-2.0, nearest(0.5 * x), x)
     return sin_pi_reduced(at_least(-1.0 - r, at_most(1.0 - r, r)))
+
+
+cdef inline double cos_of_turns(double turns) noexcept nogil:
+    return mad(-2.0, sin_pi_squared(turns), 1.0)
 
 
 cdef inline double cos_small(double x) noexcept nogil:
     """cos(x), with an error of about 1e-16 |x|."""
-    return 1.0 - 2.0 * sin_pi_squared(x * (0.5 / M_PI))
+    return cos_of_turns(x * (0.5 / M_PI))
 
 
 cdef inline double cos_any(double x) noexcept nogil:

@@ -1,11 +1,9 @@
 # Provides: Flock, the state that every method shares: the box, the particles, their bests and
 #     the counters.
-# Uses: base/, front/archive, engine/ranking, engine/warps, engine/plane
+# Uses: base/, front/archive, engine/ranking, engine/keeping, engine/warps, engine/plane
 
 cdef enum:
     GROUP = 16  # blocks that are summed together, whatever the number of threads
-    ONE_GAIN = LANES  # in a tally, where each lane that has gained also adds its place
-    FEW_COORDINATES = 4  # up to here, copying a tile costs less than a wrong guess whether to
 
 cdef const double OPEN_SPAN = 4  # of positions: from its middle to some 30 times the start region
 
@@ -35,26 +33,6 @@ cdef struct Gauges:
 
 cdef Fields COUNTERS = Fields(<Counters[:1]><Counters*>UNREAD)
 cdef Fields GAUGES = Fields(<Gauges[:1]><Gauges*>UNREAD)
-
-
-cdef inline int64_t keep_values(
-    const Score* score, Score* own, int64_t* restrict failures, int64_t count, Output gained
-) noexcept nogil:
-    """Keep the lower values of a block's first `count` lanes. Mark those, and return a tally."""
-    cdef double new[LANES]
-    cdef double old[LANES]
-    cdef int64_t k, gain, tally = 0
-    read_values(score, new)
-    read_values(own, old)
-    for k in range(LANES):
-        gain = 0 if new[k] >= old[k] else -1
-        gain &= (-1 if new[k] == new[k] else 0) & (-1 if k < count else 0)
-        gained[k] = 1.0 if gain else 0.0
-        old[k] = new[k] if gain else old[k]
-        failures[k] = (failures[k] + 1) & ~gain
-        tally += (ONE_GAIN + k) & gain
-    write_values(old, own)
-    return tally
 
 
 @cython.final
@@ -318,35 +296,12 @@ cdef class Flock:
                     count - first, gained,
                 )
             else:
-                tally = self.keep_scores(first, count - first, forget, gained)
-            if dim <= FEW_COORDINATES or tally >= 2 * ONE_GAIN:
-                copy_lanes(x, own, gained, dim)
-            elif tally:
-                copy_column(x + tally - ONE_GAIN, own + tally - ONE_GAIN, dim)
+                tally = keep_scores(
+                    self.score + first, self.own_score + first, self.failures + first,
+                    count - first, gained, self.gauges.slack, forget,
+                )
+            keep_points(x, own, gained, tally, dim)
             x, own = x + dim * LANES, own + dim * LANES
-
-    cdef inline int64_t keep_scores(
-        self, Index first, Index count, bint forget, double* gained
-    ) noexcept nogil:
-        """As `keep_values`, for whole scores."""
-        cdef Score* score = self.score + first
-        cdef Score* own = self.own_score + first
-        cdef const Score* sources[2]
-        cdef int64_t gain, tally = 0
-        cdef Index k
-        fill_lanes(gained, 0.0)
-        for k in range(min(LANES, count)):
-            # No branch on the gain: it is as hard to predict as a coin.
-            sources[0], sources[1] = own + k, score + k
-            if (score[k].inequality + score[k].equality) + (own[k].inequality + own[k].equality):
-                gain = forget | outranks(score + k, own + k, self.gauges.slack)
-            else:
-                gain = forget | lower(score[k].value, own[k].value)
-            own[k] = sources[gain][0]
-            self.failures[first + k] = (self.failures[first + k] + 1) * (1 - gain)
-            gained[k] = gain
-            tally += gain * (ONE_GAIN + k)
-        return tally
 
     cdef void forget_from(self, Index first) noexcept nogil:
         """These particles were never evaluated."""
@@ -386,29 +341,6 @@ cdef class Flock:
             self.counters.leader = best
             self.follow(column(self.own, best, self.dim), &rival)
         return best >= 0
-
-    cdef Index poorest(self) noexcept nogil:
-        """The particle with the worst present score."""
-        cdef Index i, k, worst = 0, whole = 0 if self.constrained else self.capacity // LANES
-        cdef double values[LANES]
-        cdef double most[LANES]
-        cdef int64_t places[LANES]
-        for k in range(LANES):
-            most[k], places[k] = -INFINITY, 0
-        for i in range(whole):
-            read_values(self.score + i * LANES, values)
-            for k in range(LANES):
-                values[k] = at_most(values[k], INFINITY)  # for NaN
-                places[k] = either(values[k] > most[k], i * LANES + k, places[k])
-                most[k] = at_least(values[k], most[k])
-        for k in range(1, LANES):
-            worst = k if most[k] > most[0] else worst
-            most[0] = at_least(most[k], most[0])
-        worst = places[worst]
-        for i in range(whole * LANES, self.capacity):
-            if self.better(self.score + worst, self.score + i):
-                worst = i
-        return worst
 
     cdef void rank(self, int64_t* order) noexcept nogil:
         """The particles by their own bests, the best first."""

@@ -25,6 +25,11 @@ cdef inline bint lower(double a, double b) noexcept nogil:
     return (not a >= b) & (a == a)
 
 
+cdef inline double rank_key(double value) noexcept nogil:
+    """For a plain `<`: infinity becomes the largest number, and NaN infinity."""
+    return at_most(at_most(DBL_MAX, value), INFINITY)
+
+
 cdef inline bint outranks(const Score* a, const Score* b, double slack) noexcept nogil:
     """Feasible first, then the smaller violation, then the lower value."""
     cdef double first = violation(a, slack), second = violation(b, slack)

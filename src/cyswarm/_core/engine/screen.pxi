@@ -68,8 +68,10 @@ cdef class Check:
 cdef class Screen:
     cdef tuple checks
     cdef PyObject** listed  # the same, for use without the GIL
-    cdef Index count, dim, room
+    cdef Index count, dim
+    cdef Index room  # for the values of any one constraint that is not linear
     cdef Index products, share  # doubles of each thread: for linear constraints, and in all
+    cdef Index most_sides  # of either kind: two for each value of each constraint
     cdef Tolerances allowed
     cdef bint skips
     cdef bint is_linear  # all of it
@@ -90,17 +92,23 @@ cdef class Screen:
             if check.linear is not None:
                 check.linear.check_dim(dim)
                 check.constraint.check_count(check.linear.width)
-                check.products, self.room = self.products, max(self.room, check.linear.width)
+                check.products = self.products
                 self.products += ROWS_AT_ONCE * check.linear.width
         self.is_linear = all([check.linear is not None for check in self.checks])
         self.reserve(1)
 
     cdef void reserve(self, int threads):
         """A thread has the products, a copy of the point, values, and hard and soft sides."""
+        cdef Check check
         if threads > self.threads:
-            self.workspace, self.threads = Storage(), threads
-            self.share = self.products + self.dim + self.room * (1 + 4 * self.count)
+            self.workspace, self.threads, self.most_sides = Storage(), threads, 0
+            for check in self.checks:
+                self.most_sides += 2 * self.room_for(check)
+            self.share = self.products + self.dim + self.room + 2 * self.most_sides
             self.work = self.workspace.reals(None, threads * self.share)
+
+    cdef inline Index room_for(self, Check check) noexcept nogil:
+        return self.room if check.linear is None else check.linear.width
 
     cdef void make_room(self, Index values):
         self.room, threads, self.threads = 2 * values, self.threads, 0
@@ -108,12 +116,12 @@ cdef class Screen:
 
     cdef inline Sides no_sides(self, int thread) noexcept nogil:
         cdef double* hard = self.work + thread * self.share + self.products + self.dim + self.room
-        return Sides(hard, hard + 2 * self.room * self.count, 0, 0)
+        return Sides(hard, hard + self.most_sides, 0, 0)
 
     cdef inline bint judge(
         self, Check check, const double* values, Index count, Violation* found, Sides* sides
     ) noexcept nogil:
-        if count > self.room or (check.needs and count != check.needs):
+        if count > self.room_for(check) or (check.needs and count != check.needs):
             check.miscount = count
             return False
         add_violations(values, count, check.band, self.allowed, found)

@@ -1,5 +1,5 @@
 # Provides: Function, a built-in test function: a kernel, optionally shifted and rotated.
-# Uses: base/, functions/scalable, functions/fixed
+# Uses: base/, functions/scalable, functions/fixed, functions/rotation
 
 cdef dict KERNELS = {
     "ackley": <size_t>ackley,
@@ -24,33 +24,12 @@ cdef dict KERNELS = {
     "step": <size_t>step,
 }
 
-cdef enum:
-    PANEL = SPARE_COORDINATES + 1  # columns of the matrix whose sums stay in registers together
-
 
 cdef void translate(Input x, Input by, double sign, Output z, Index dim) noexcept nogil:
     cdef Index j, k
     for j in range(dim):
         for k in range(LANES):
             z[j * LANES + k] = x[j * LANES + k] + sign * by[j]
-
-
-cdef void multiply_panel(Input x, Input panel, Output z, Index dim) noexcept nogil:
-    cdef double sums[PANEL][LANES]
-    cdef const double* row
-    cdef double lane
-    cdef Index j, k
-    memset(sums, 0, sizeof(sums))
-    for j in range(dim):
-        row = panel + j * PANEL
-        for k in range(LANES):
-            lane = x[j * LANES + k]
-            sums[0][k] = mad(lane, row[0], sums[0][k])
-            sums[1][k] = mad(lane, row[1], sums[1][k])
-            sums[2][k] = mad(lane, row[2], sums[2][k])
-            sums[3][k] = mad(lane, row[3], sums[3][k])
-            sums[4][k] = mad(lane, row[4], sums[4][k])
-    memcpy(z, sums, sizeof(sums))
 
 
 cdef void fence_in(Output z, double fence, Output penalty, Index dim) noexcept nogil:
@@ -92,10 +71,7 @@ cdef class Function:
         if shift is not None and farthest(centre):
             self.centre = self.storage.constants(centre, dim)
         if matrix is not None:
-            padded = np.pad(matrix, [(0, 0), (0, (PANEL - dim % PANEL) % PANEL)])
-            self.panels = self.storage.constants(
-                padded.reshape(dim, -1, PANEL).transpose(1, 0, 2), padded.size
-            )
+            self.panels = new_panels(self.storage, matrix, dim)
 
     def __reduce__(self):
         return Function, self.arguments
@@ -115,13 +91,12 @@ cdef class Function:
     cdef const double* transform(
         self, const double* x, double* penalty, double* scratch
     ) noexcept nogil:
-        cdef Index j, dim = self.dim
+        cdef Index dim = self.dim
         cdef double* z = scratch
         cdef double* spare = scratch + scratch_tile(dim)
         translate(x, self.shift, -1.0, z, dim)
         if self.panels != NULL:
-            for j in range((dim + PANEL - 1) // PANEL):
-                multiply_panel(z, self.panels + j * PANEL * dim, spare + j * PANEL * LANES, dim)
+            multiply_tile(z, self.panels, spare, dim)
             z, spare = spare, z
         if self.centre != NULL:
             translate(z, self.centre, 1.0, spare, dim)

@@ -11,21 +11,21 @@ cdef void sphere(Input z, Index dim, Input table, Output f) noexcept nogil:
     cdef Index j, k
     for j in range(dim):
         for k in range(LANES):
-            f[k] += square(z[j * LANES + k])
+            f[k] = plus_square(f[k], z[j * LANES + k])
 
 
 cdef void ellipsoid(Input z, Index dim, Input table, Output f) noexcept nogil:
     cdef Index j, k
     for j in range(dim):
         for k in range(LANES):
-            f[k] += table[j] * square(z[j * LANES + k])
+            f[k] = mad(table[j], square(z[j * LANES + k]), f[k])
 
 
 cdef void quartic(Input z, Index dim, Input table, Output f) noexcept nogil:
     cdef Index j, k
     for j in range(dim):
         for k in range(LANES):
-            f[k] += table[j] * square(square(z[j * LANES + k]))
+            f[k] = mad(table[j], square(square(z[j * LANES + k])), f[k])
 
 
 cdef void rosenbrock(Input z, Index dim, Input table, Output f) noexcept nogil:
@@ -39,14 +39,13 @@ cdef void rosenbrock(Input z, Index dim, Input table, Output f) noexcept nogil:
 
 cdef void rastrigin(Input z, Index dim, Input table, Output f) noexcept nogil:
     cdef Index j, k
-    cdef double x, sine
+    cdef double x
     cdef double waves[LANES]
     fill_lanes(waves, 0.0)
     for j in range(dim):
         for k in range(LANES):
             x = z[j * LANES + k]
-            sine = sin_pi_reduced(x - nearest(x))
-            f[k], waves[k] = mad(x, x, f[k]), mad(sine, sine, waves[k])
+            f[k], waves[k] = plus_square(f[k], x), plus_square(waves[k], sin_pi_unsigned(x))
     for k in range(LANES):
         f[k] += 20.0 * waves[k]  # 10 - 10 cos(2 pi x) = 20 sin(pi x) ** 2
 
@@ -71,17 +70,19 @@ cdef void step(Input z, Index dim, Input table, Output f) noexcept nogil:
     cdef Index j, k
     for j in range(dim):
         for k in range(LANES):
-            f[k] += square(round_half_up(z[j * LANES + k]))
+            f[k] = plus_square(f[k], round_half_up(z[j * LANES + k]))
 
 
 cdef void griewank(Input z, Index dim, Input table, Output f) noexcept nogil:
     cdef Index j, k
+    cdef double x
     cdef double product[LANES]
     fill_lanes(product, 1.0)
     for j in range(dim):
         for k in range(LANES):
-            f[k] += square(z[j * LANES + k])
-            product[k] *= cos_small(z[j * LANES + k] * table[j])
+            x = z[j * LANES + k]
+            f[k] = plus_square(f[k], x)
+            product[k] *= cos_of_turns(x * (table[j] * (0.5 / M_PI)))
     for k in range(LANES):
         f[k] = f[k] / 4000.0 + (1.0 - product[k])
 
@@ -93,8 +94,8 @@ cdef void ackley(Input z, Index dim, Input table, Output f) noexcept nogil:
     fill_lanes(waves, 0.0)
     for j in range(dim):
         for k in range(LANES):
-            f[k] += square(z[j * LANES + k])
-            waves[k] += sin_pi_squared(z[j * LANES + k])
+            f[k] = plus_square(f[k], z[j * LANES + k])
+            waves[k] = plus_square(waves[k], sin_pi_unsigned(z[j * LANES + k]))
     for k in range(LANES):
         f[k] = 20.0 * (1.0 - exp_negative(-0.2 * sqrt(f[k] * share))) + M_E * (
             1.0 - exp_negative(-2.0 * share * waves[k])
@@ -108,7 +109,7 @@ cdef void schwefel_1_2(Input z, Index dim, Input table, Output f) noexcept nogil
     for j in range(dim):
         for k in range(LANES):
             running[k] += z[j * LANES + k]
-            f[k] += square(running[k])
+            f[k] = plus_square(f[k], running[k])
 
 
 cdef void schwefel_2_21(Input z, Index dim, Input table, Output f) noexcept nogil:
@@ -141,7 +142,7 @@ cdef void schwefel_2_26(Input z, Index dim, Input table, Output f) noexcept nogi
         for k in range(LANES):
             x = z[j * LANES + k]
             largest[k] = at_least(fabs(x), largest[k])
-            f[k] += 418.9829 - x * sin_pi(sqrt(fabs(x)) * (1.0 / M_PI))
+            f[k] += mad(-x, sin_pi(sqrt(fabs(x)) * (1.0 / M_PI)), 418.9829)
     for k in range(LANES):
         if largest[k] > 1e6:  # dividing by pi has cost too many digits
             f[k] = 0.0
@@ -151,16 +152,17 @@ cdef void schwefel_2_26(Input z, Index dim, Input table, Output f) noexcept nogi
 
 cdef void penalized(Input z, Index dim, Input table, Output f) noexcept nogil:
     cdef Index j, k
-    cdef double y
+    cdef double y, excess
     cdef double previous[LANES]  # (y - 1) ** 2 of the coordinate before
     cdef double penalty[LANES]
     fill_lanes(previous, 1.0)
     fill_lanes(penalty, 0.0)
     for j in range(dim):
         for k in range(LANES):
-            y = 0.25 * (z[j * LANES + k] + 1.0)  # the paper's y - 1
-            f[k] += y * y + 10.0 * previous[k] * sin_pi_squared(y)
+            y = mad(0.25, z[j * LANES + k], 0.25)  # the paper's y - 1
+            f[k] += mad(10.0 * previous[k], sin_pi_squared(y), y * y)
             previous[k] = y * y
-            penalty[k] += square(square(at_least(fabs(z[j * LANES + k]) - 10.0, 0.0)))
+            excess = at_least(fabs(z[j * LANES + k]) - 10.0, 0.0)
+            penalty[k] = plus_square(penalty[k], square(excess))
     for k in range(LANES):
         f[k] = (M_PI / dim) * f[k] + 100.0 * penalty[k]

@@ -33,6 +33,23 @@ cdef bint find_deviations(
     return not near
 
 
+cdef struct Inertias:  # the distribution in (6)
+    double fixed
+    double learned
+    double gamma
+    double deviation
+
+
+cdef inline void draw_inertia(
+    Inertias of, Stream* stream, const float* noise, double* w
+) noexcept nogil:
+    cdef double mean
+    cdef Index k
+    for k in range(LANES):
+        mean = of.fixed if uniform(stream, k) < of.gamma else of.learned
+        w[k] = mad(of.deviation, noise[k], mean)
+
+
 cdef struct Clear:
     char unused
 
@@ -49,17 +66,21 @@ cdef void disturbed_kernel(
     Input p,
     Input leader,  # as a row, and then its deviations
     const float* restrict noise,
-    Input w,
+    const Inertias* inertias,
+    Output drawn,
     double c,
     const Reach* restrict reaches,
     Stream* source,
     Index dim,
 ) noexcept nogil:
-    """`disturb_best` and `velocity_kernel` in one pass, for the paper's walls and c1 = c2."""
+    """`draw_inertia`, `disturb_best` and `velocity_kernel` together."""
     cdef Stream stream = source[0]
     cdef Reach reach
-    cdef double best, deviation, way, velocity
+    cdef double w[LANES]
+    cdef double best, deviation, way
     cdef Index i, j, k
+    draw_inertia(inertias[0], &stream, noise + dim * LANES, w)
+    copy(w, drawn, LANES)
     for j in range(dim):
         reach, best, deviation = reaches[j], leader[j], leader[dim + j]
         for k in range(LANES):
@@ -68,9 +89,37 @@ cdef void disturbed_kernel(
                 way = mad(deviation, noise[i], best - x[i])  # (9)
             else:
                 way = clip(mad(deviation, noise[i], best), reach.low, reach.high) - x[i]
-            velocity = pulled_alike(w[k] * v[i], c, whole_pair(&stream, k), p[i] - x[i], way)
-            advance(x + i, v + i, velocity, reach)
+            v[i] = pulled_alike(w[k] * v[i], c, whole_pair(&stream, k), p[i] - x[i], way)
     source[0] = stream
+    for j in range(dim):  # apart, since one loop would run out of registers
+        reach = reaches[j]
+        for k in range(LANES):
+            i = j * LANES + k
+            advance(x + i, v + i, v[i], reach)
+
+
+cdef Index poorest(Flock flock) noexcept nogil:
+    """The particle with the worst present score."""
+    cdef Index i, k, worst = 0, whole = 0 if flock.constrained else flock.capacity // LANES
+    cdef double values[LANES]
+    cdef double most[LANES]
+    cdef int64_t places[LANES]
+    for k in range(LANES):
+        most[k], places[k] = -INFINITY, 0
+    for i in range(whole):
+        read_values(flock.score + i * LANES, values)
+        for k in range(LANES):
+            values[k] = rank_key(values[k])
+            places[k] = either(values[k] > most[k], i * LANES + k, places[k])
+            most[k] = at_least(values[k], most[k])
+    for k in range(1, LANES):
+        worst = k if most[k] > most[0] else worst
+        most[0] = at_least(most[k], most[0])
+    worst = places[worst]
+    for i in range(whole * LANES, flock.capacity):
+        if flock.better(flock.score + worst, flock.score + i):
+            worst = i
+    return worst
 
 
 cdef double mean_of_successes(
@@ -92,7 +141,7 @@ cdef double mean_of_successes(
 
 @cython.final
 cdef class SGPSORule(InertiaRule):
-    cdef double gamma, w_std
+    cdef Inertias inertias
     cdef Schedule disturbance
     cdef double* inertia
     cdef double* mean_inertia
@@ -107,7 +156,7 @@ cdef class SGPSORule(InertiaRule):
         cdef Flock flock = self.flock
         cdef Index i
         InertiaRule.setup(self, settings)
-        self.gamma, self.w_std = settings.gamma, settings.w_std
+        self.inertias = Inertias(self.w.start, self.w.start, settings.gamma, settings.w_std)
         self.disturbance = read_schedule(settings.disturbance)
         self.inertia = flock.storage.reals("inertia", flock.blocks * LANES)
         self.mean_inertia = flock.storage.reals("mean_inertia", 1)
@@ -124,16 +173,16 @@ cdef class SGPSORule(InertiaRule):
         return 0
 
     cdef void prepare(self) noexcept nogil:
-        cdef Index j, worst = self.flock.poorest()
+        cdef Index j, worst = poorest(self.flock)
         cdef double share = self.weight[0]
         cdef double factor = along(self.disturbance, at_most(2 * self.flock.gauges.progress, 1.0))
         InertiaRule.prepare(self)
         for j in range(self.flock.dim):
             self.spread[j] = factor * self.flock.width(j)  # (10)
-        self.derive()
         self.mean_inertia[0] = mean_of_successes(  # (7)
             self.inertia, self.flock.failures, self.flock.capacity, self.mean_inertia[0]
         )
+        self.derive()
         self.worst[0] = worst
         self.weight[worst] = 0.0
         self.flock.weigh(self.flock.x, self.weight, self.average)  # (8)
@@ -141,6 +190,7 @@ cdef class SGPSORule(InertiaRule):
 
     cdef void derive(self) noexcept nogil:
         cdef Index dim = self.flock.dim
+        self.inertias.learned = self.mean_inertia[0]
         read_column(self.flock.leader, self.best, dim)
         self.is_clear = find_deviations(
             self.best, self.spread, self.flock.low, self.flock.high, self.best + dim, dim
@@ -158,49 +208,41 @@ cdef class SGPSORule(InertiaRule):
         for block in range(begin, end):
             if block + 1 < end:  # a block ahead, so that no move waits for its draws
                 fill_lattice_normal(self.flock.streams + block + 1, next_noise, dim + 1)
-            self.draw_inertia(block, noise + dim * LANES)
-            self.fly_disturbed(block, noise, scratch)
+            if self.is_plain:
+                self.fly_fused(block, noise)
+            else:
+                self.fly_in_steps(block, noise, scratch)
             noise, next_noise = next_noise, noise
         if has_worst:
             write_column(kept_velocity, column(self.v, worst, dim), dim)
             self.flock.place(worst, self.average)
             self.inertia[worst] = self.w.start
 
-    cdef inline void draw_inertia(self, Index block, const float* noise) noexcept nogil:
-        cdef Stream stream = self.flock.streams[block]
-        cdef double fixed = self.w.start, learned = self.mean_inertia[0]
-        cdef double gamma = self.gamma, w_std = self.w_std
-        cdef double w[LANES]
-        cdef Index k
-        for k in range(LANES):
-            w[k] = (fixed if uniform(&stream, k) < gamma else learned) + w_std * noise[k]  # (6)
-        self.flock.streams[block] = stream
-        copy(w, self.inertia + block * LANES, LANES)
-
-    cdef inline void fly_disturbed(
-        self, Index block, const float* noise, double* scratch
-    ) noexcept nogil:
-        cdef Index dim = self.flock.dim
-        cdef double* x = self.flock.x + block * self.flock.tile
-        cdef double* v = self.v + block * self.flock.tile
-        cdef double* w = self.inertia + block * LANES
-        cdef double* g = scratch + scratch_tile(dim)
-        if not self.is_plain:
-            disturb_best(
-                self.guides(block, scratch), noise, self.spread, self.flock.low, self.flock.high,
-                g, dim,
-            )
-            self.fly(block, self.own(block), g, w)
-        elif self.is_clear:
+    cdef inline void fly_fused(self, Index block, const float* noise) noexcept nogil:
+        """For the paper's walls, one leader and c1 = c2."""
+        cdef Index offset = block * self.flock.tile
+        if self.is_clear:
             disturbed_kernel(
-                <Clear*>NULL, x, v, self.own(block), self.best, noise, w, self.now.c1,
-                self.reaches, self.flock.streams + block, dim,
+                <Clear*>NULL, self.flock.x + offset, self.v + offset, self.own(block), self.best,
+                noise, &self.inertias, self.inertia + block * LANES, self.now.c1, self.reaches,
+                self.flock.streams + block, self.flock.dim,
             )
         else:
             disturbed_kernel(
-                <Clipping*>NULL, x, v, self.own(block), self.best, noise, w, self.now.c1,
-                self.reaches, self.flock.streams + block, dim,
+                <Clipping*>NULL, self.flock.x + offset, self.v + offset, self.own(block), self.best,
+                noise, &self.inertias, self.inertia + block * LANES, self.now.c1, self.reaches,
+                self.flock.streams + block, self.flock.dim,
             )
+
+    cdef void fly_in_steps(self, Index block, const float* noise, double* scratch) noexcept nogil:
+        cdef Index dim = self.flock.dim
+        cdef double* w = self.inertia + block * LANES
+        cdef double* g = scratch + scratch_tile(dim)
+        draw_inertia(self.inertias, self.flock.streams + block, noise + dim * LANES, w)
+        disturb_best(
+            self.guides(block, scratch), noise, self.spread, self.flock.low, self.flock.high, g, dim
+        )
+        self.fly(block, self.own(block), g, w)
 
 
 register("sgpso", SGPSORule, layout=1)

@@ -59,9 +59,9 @@ cdef void follow_lower(
 
 
 cdef class Ring(Topology):
-    cdef Index row  # each is also informed by those this far ahead and behind, if it is not 0
-    cdef double* values  # of the own bests
-    cdef double* lowest  # of the guides
+    # Without constraints, the keys of the own bests and of the guides.
+    cdef double* values
+    cdef double* lowest
 
     def __init__(self, Flock flock, settings):
         Topology.__init__(self, flock, settings)
@@ -70,13 +70,11 @@ cdef class Ring(Topology):
 
     cdef void spread(self) noexcept nogil:
         cdef Index i, n = self.flock.capacity
-        for i in range(n):
-            self.values[i] = self.lowest[i] = at_most(self.flock.own_score[i].value, INFINITY)
+        if not self.flock.constrained:
+            for i in range(n):
+                self.values[i] = self.lowest[i] = rank_key(self.flock.own_score[i].value)
         self.look_ahead(n - 1)
         self.look_ahead(1)
-        if self.row:
-            self.look_ahead(n - self.row)
-            self.look_ahead(self.row)
 
     cdef void look_ahead(self, Index distance) noexcept nogil:
         cdef Index i, n = self.flock.capacity, rest = n - distance
@@ -91,9 +89,16 @@ cdef class Ring(Topology):
 cdef class VonNeumann(Ring):
     """A grid whose rows run on into each other, which closes for any swarm size."""
 
+    cdef Index row
+
     def __init__(self, Flock flock, settings):
         Ring.__init__(self, flock, settings)
         self.row = <Index>nearest(sqrt(flock.capacity))
+
+    cdef void spread(self) noexcept nogil:
+        Ring.spread(self)
+        self.look_ahead(self.flock.capacity - self.row)
+        self.look_ahead(self.row)
 
 
 cdef class AdaptiveRandom(Topology):
