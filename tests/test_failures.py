@@ -248,3 +248,12 @@ def test_an_outage_in_a_study_is_not_a_finished_run(path):
     fun.limit = np.inf
     resumed = compare("pso", (fun, BOX), checkpoint=path, **options)
     np.testing.assert_array_equal(resumed.values, compare("pso", (sphere, BOX), **options).values)
+
+
+@pytest.mark.parametrize(
+    ("count", "told"), [(1, "1 point failed"), (2, "2 points failed, the first")]
+)
+def test_the_message_counts_the_failures(count, told):
+    divisors = iter([0] * count + [1] * 50)
+    r = cyswarm.minimize(lambda x: 1 / next(divisors), BOX, maxfev=50, on_error="skip", rng=1)
+    assert r.message.endswith(f". {told} with ZeroDivisionError: division by zero")

@@ -290,7 +290,8 @@ class Run:
         if self.restarted:
             message += " The method had changed since it was saved, and went on from its bests."
         if failed := self._desk.failed:
-            message += f" {failed} points failed, the first with {self._desk.first_failure}"
+            how_many = "1 point failed" if failed == 1 else f"{failed} points failed, the first"
+            message += f" {how_many} with {self._desk.first_failure}"
         return message
 
     def result(self, status: Status | None = None) -> Result:
