@@ -80,7 +80,7 @@ def beside(ours, theirs, runs=RUNS):
 
 def the_manuals_sgpso():
     page = (Path(__file__).parents[1] / "docs/guides/custom.md").read_text("utf8")
-    exec(re.search(r"(import numpy[^`]*?class MySGPSO.*?)\nproblems", page, re.S)[1], space := {})
+    exec(re.search(r"(import numpy[^`]*?class MySGPSO.*?)```", page, re.S)[1], space := {})
     return space["MySGPSO"]()
 
 

@@ -155,7 +155,7 @@ def test_a_study_of_settings_resumes_and_refuses_other_code(path):
 
 def test_the_manuals_sgpso_is_level_with_the_compiled_one():
     page = (Path(__file__).parents[1] / "docs/guides/custom.md").read_text("utf8")
-    source = re.search(r"```python\n(import numpy[^`]*?class MySGPSO.*?)\nproblems", page, re.S)[1]
+    source = re.search(r"```python\n(import numpy[^`]*?class MySGPSO.*?)```", page, re.S)[1]
     exec(source, space := {})
     problems = [get(name, 10, shift=1) for name in ("sphere", "rastrigin", "ackley")]
     chosen = ["sgpso", space["MySGPSO"](), "qpso"]
