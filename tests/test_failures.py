@@ -255,5 +255,5 @@ def test_an_outage_in_a_study_is_not_a_finished_run(path):
 )
 def test_the_message_counts_the_failures(count, told):
     divisors = iter([0] * count + [1] * 50)
-    r = cyswarm.minimize(lambda x: 1 / next(divisors), BOX, maxfev=50, on_error="skip", rng=1)
+    r = minimize(lambda x: 1 / next(divisors), BOX, maxfev=50, on_error="skip", rng=1)
     assert r.message.endswith(f". {told} with ZeroDivisionError: division by zero")
