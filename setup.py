@@ -2,7 +2,7 @@
 
 Environment switches:
     CYSWARM_OPENMP=0 or 1   never use OpenMP, or fail without it (default: if it works)
-    CYSWARM_CHECKED=1       bounds checks and invariants
+    CYSWARM_CHECKED=1       bounds checks and invariants, and little optimization
     CYSWARM_BUILDS=avx2     only this build, to iterate faster
     CYSWARM_ABI3=0          the full C API in place of the stable one
 """
@@ -85,7 +85,7 @@ class BuildExtensions(build_ext):
         flags = ["-O3", "-g0", "-fno-math-errno", "-fno-trapping-math", "-ffp-contract=off"]
         flags.append("-fno-wrapv")
         if CHECKED:
-            flags += ["-UNDEBUG", "-fsanitize=bounds", "-fsanitize-undefined-trap-on-error"]
+            flags += ["-O1", "-UNDEBUG", "-fsanitize=bounds", "-fsanitize-undefined-trap-on-error"]
         # GCC would unroll a loop over eight lanes before its vectorizer has seen it, and
         # would leave the vectors of one row in sequence where interleaving hides latency.
         gcc = ["--param=max-completely-peel-times=4", "-fschedule-insns", "-fsched-pressure"]

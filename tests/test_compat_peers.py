@@ -119,6 +119,7 @@ def from_peer(task, layer, folder):
     return json.loads(subprocess.check_output(command, cwd=folder))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("layer", SOLVERS)
 def test_no_worse_by_a_rank_test(layer, tmp_path):
     ours, theirs = final_values(layer, "cyswarm.compat."), from_peer(final_values, layer, tmp_path)

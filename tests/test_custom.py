@@ -153,6 +153,7 @@ def test_a_study_of_settings_resumes_and_refuses_other_code(path):
         compare([other(), *chosen[1:]], problem, **options)
 
 
+@pytest.mark.slow
 def test_the_manuals_sgpso_is_level_with_the_compiled_one():
     page = (Path(__file__).parents[1] / "docs/guides/custom.md").read_text("utf8")
     source = re.search(r"```python\n(import numpy[^`]*?class MySGPSO.*?)```", page, re.S)[1]

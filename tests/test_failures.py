@@ -1,44 +1,25 @@
 """Points that raise, hang, crash or give None, and outages."""
 
 import ctypes
-import os
 import subprocess
 import sys
 import threading
-import time
 from concurrent.futures import BrokenExecutor, ThreadPoolExecutor
 from functools import partial
 
 import numba
 import numpy as np
-import psutil
 import pytest
+from culprits import BAD, HoldsALock, TwoParts, faulty, raiser
 from helpers import BOX, Recorder, assert_same, sphere
 from pools import has_ended, two_workers, wait_for
 
 from cyswarm import Swarm, compare, maximize, minimize
 
-BAD = [4.75, 1.5, -2.25]
 NAMED = r"x = \[4\.75, 1\.5, -2\.25\]"
 OPTIONS = {"x0": [[0, 0, 0], BAD], "n_particles": 8, "maxiter": 3, "rng": 1}
 TIMEOUT = 2  # the other points take microseconds
 run = partial(minimize, bounds=BOX, method="pso", **OPTIONS)
-
-
-def faulty(x, fault):
-    if x.tolist() != BAD:
-        return sphere(x)
-    if fault == "hang":
-        time.sleep(1000)
-    if fault == "spin":  # and keep the GIL
-        sum(range(10**15))
-    if fault == "exit":
-        os._exit(3)
-    if fault == "kill":
-        psutil.Process().kill()
-    if fault == "raise":
-        raise ArithmeticError("it diverged")
-    return None
 
 
 @pytest.mark.processes
@@ -123,22 +104,6 @@ def test_none_for_a_whole_batch_or_in_one():
 def test_a_bad_timeout_is_refused(timeout):
     with pytest.raises((TypeError, ValueError), match="timeout must"):
         run(sphere, timeout=timeout)
-
-
-class TwoParts(Exception):
-    def __init__(self, code, step):
-        super().__init__(f"code {code} at step {step}")
-        self.code = code
-
-
-class HoldsALock(Exception):
-    def __init__(self):
-        super().__init__("the mesh is inverted")
-        self.lock = threading.Lock()
-
-
-def raiser(x, kind, *arguments):
-    raise kind(*arguments)
 
 
 @pytest.mark.processes

@@ -1,4 +1,4 @@
-"""A run comes through a hundred faults in a seeded order."""
+"""A run comes through up to a hundred faults in a seeded order."""
 
 import json
 import os
@@ -74,11 +74,12 @@ class Victim:
 
 @pytest.mark.filterwarnings("ignore")
 @pytest.mark.timeout(900)
+@pytest.mark.parametrize("count", [25, pytest.param(100, marks=pytest.mark.slow)])
 @pytest.mark.parametrize(("on_dask", "asynchronous"), [(False, False), (False, True), (True, True)])
-def test_a_hundred_faults(tmp_path, on_dask, asynchronous):
+def test_a_run_of_faults(tmp_path, on_dask, asynchronous, count):
     rng = np.random.default_rng([on_dask, asynchronous])
-    faults = rng.permutation(list(Counter(FAULTS).elements()))
-    assert len(faults) == 100
+    faults = rng.permutation(list(Counter(FAULTS).elements())[:: 100 // count])
+    assert (len(faults), set(faults)) == (count, set(FAULTS))
     with dask_client(3) if on_dask else nullcontext() as client:
         workers = client.scheduler.address if on_dask else 3
         victim = Victim(tmp_path, {"workers": workers, "asynchronous": asynchronous})
