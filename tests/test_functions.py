@@ -245,10 +245,11 @@ def test_damaged_cec_data(tmp_path, text):
         benchmarks.suite("zou", 3, tmp_path)
 
 
-def test_a_data_file_may_begin_with_a_byte_order_mark(tmp_path):
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16-le", "utf-16-be"])
+def test_a_data_file_may_begin_with_a_byte_order_mark(tmp_path, encoding):
     from cyswarm.benchmarks._cec2005 import read
 
-    (tmp_path / "sphere_func_data.txt").write_text(" 1.5 -2 3\r\n", encoding="utf-8-sig")
+    (tmp_path / "sphere_func_data.txt").write_text("\ufeff 1.5 -2 3\r\n", encoding=encoding)
     assert read(tmp_path, "shifted_sphere", 2)[0].tolist() == [1.5, -2]
 
 

@@ -1,5 +1,6 @@
 """Reads the official shifts and matrices of CEC 2005 from the user's folder."""
 
+import codecs
 import os
 
 import numpy as np
@@ -42,8 +43,10 @@ def _block(folder: PathLike, file: str, rows: int, columns: int) -> Floats:
     if not os.path.isfile(path):
         raise FileNotFoundError(f"{where} has no {file}; {_REMEDY}")
     problem = f"{where}: {file} does not hold {rows} x {columns} finite numbers; {_REMEDY}"
+    with open(path, "rb") as raw:
+        is_wide = raw.read(2) in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
     try:
-        with open(path, encoding="utf-8-sig") as text:
+        with open(path, encoding="utf-16" if is_wide else "utf-8-sig") as text:
             block = np.array([line.split()[:columns] for line in text if line.strip()], float)
     except ValueError as error:
         raise ValueError(problem) from error
