@@ -136,6 +136,12 @@ def test_a_constraints_exception_is_raised_or_skipped(kind, wrap):
     assert (skipped.nfail, skipped.message[-24:]) == (1, "KeyError: 'no such part'")
 
 
+def test_a_compiled_constraint_is_skipped_under_a_built_in_objective():
+    limit = by_point(Recorder(under_bowl, 70, KeyError("no such part")))
+    r = run(OBJECTIVES["built in"], constraints=limit, on_error="skip")
+    assert (r.nfail, r.ntried) == (1, 600)
+
+
 def test_a_batch_that_raises_fails_all_its_points():
     fun = partial(Recorder, sphere, 50, ValueError("bad mesh"))
     assert run(by_batch(fun()), on_error="skip").nfail == 40

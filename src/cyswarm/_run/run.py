@@ -113,7 +113,8 @@ class Run:
         dim, constraints = len(self.setup.space.low), self.constraints
         if isinstance(objective.fun, (core.Function, core.Native)) and self.is_bare:
             screen = constraints.screen(dim, True)
-            return core.CompiledLoop(self._desk, objective.fun, screen, objective.skips, guard)
+            skips = objective.skips or constraints.skips  # a built-in objective never skips
+            return core.CompiledLoop(self._desk, objective.fun, screen, skips, guard)
         evaluator = core.Evaluator(objective, constraints)
         return core.PythonLoop(self._desk, evaluator, constraints.screen(dim, False), guard)
 
