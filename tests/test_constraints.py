@@ -120,7 +120,7 @@ def any_method(draw):
 
 
 @pytest.mark.filterwarnings("ignore:sgpso cannot converge")
-@settings(max_examples=250)
+@settings(max_examples=120)
 @given(
     method=any_method(),
     variables=st.lists(

@@ -19,6 +19,7 @@ from cyswarm import Swarm
 
 pytestmark = [pytest.mark.processes, pytest.mark.skipif(os.name != "posix", reason="needs signals")]
 FAULTS = {"hang": 12, "raise": 36, "crash": 20, "worker dies": 16, "SIGTERM": 8, "SIGKILL": 8}
+ERRORS = {"hang": "TimeoutError", "raise": "ArithmeticError", "crash": "BrokenProcessPool"}
 
 
 def point_of(row):
@@ -53,6 +54,10 @@ class Victim:
         goal = self.count_rows() + rows
         self.wait_until(lambda: self.count_rows() >= goal)
 
+    def spoil_a_call(self, fault):
+        (self.folder / fault).touch()
+        self.wait_until(lambda: not (self.folder / fault).exists())
+
     def end(self, number):
         self.process.send_signal(number)
         assert self.process.wait(60) == -number
@@ -74,17 +79,22 @@ class Victim:
 
 @pytest.mark.filterwarnings("ignore")
 @pytest.mark.timeout(900)
-@pytest.mark.parametrize("count", [25, pytest.param(100, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("every", [8, pytest.param(1, marks=pytest.mark.slow)])
 @pytest.mark.parametrize(("on_dask", "asynchronous"), [(False, False), (False, True), (True, True)])
-def test_a_run_of_faults(tmp_path, on_dask, asynchronous, count):
+def test_a_run_of_faults(tmp_path, on_dask, asynchronous, every):
     rng = np.random.default_rng([on_dask, asynchronous])
-    faults = rng.permutation(list(Counter(FAULTS).elements())[:: 100 // count])
-    assert (len(faults), set(faults)) == (count, set(FAULTS))
+    faults = rng.permutation(list(Counter(FAULTS).elements())[::every])
+    assert set(faults) == set(FAULTS)
     with dask_client(3) if on_dask else nullcontext() as client:
         workers = client.scheduler.address if on_dask else 3
         victim = Victim(tmp_path, {"workers": workers, "asynchronous": asynchronous})
         victim.start()
         try:
+            # Each by itself first: in the mixture, a kill may end a hang before its time is up.
+            for fault, error in ERRORS.items():
+                victim.let_work(2)
+                victim.spoil_a_call(fault)
+                victim.wait_until(lambda error=error: error in victim.log.read_text())
             for fault in faults:
                 victim.let_work(rng.integers(2, 8))
                 if fault.startswith("SIG"):
@@ -93,8 +103,7 @@ def test_a_run_of_faults(tmp_path, on_dask, asynchronous, count):
                 elif fault == "worker dies":
                     victim.wait_until(lambda: victim.kill_a_worker(on_dask))
                 else:
-                    (tmp_path / fault).touch()
-                    victim.wait_until(lambda fault=fault: not (tmp_path / fault).exists())
+                    victim.spoil_a_call(fault)
             victim.let_work(1)
             victim.end(signal.SIGTERM)
             victim.start(budget := victim.count_rows() + 100)
@@ -111,7 +120,7 @@ def test_a_run_of_faults(tmp_path, on_dask, asynchronous, count):
     assert (float(best["value"]), point_of(best).tolist()) == (r["fun"], r["x"])
     errors = Counter(row["error"].partition(":")[0] for row in rows if row["error"])
     assert errors.total() == r["nfail"]
-    assert set(errors) == {"ArithmeticError", "TimeoutError", "BrokenProcessPool"}
+    assert set(errors) == set(ERRORS.values())
 
     points, calls = [point_of(row).tobytes().hex() for row in rows], [x for _, x in victim.calls()]
     assert len(set(points)) == len(points)

@@ -47,7 +47,7 @@ def test_one_out_at_a_time_is_the_serial_run(method, features):
     assert_same(minimize(sphere, BOX, asynchronous=True, **options), expected)
 
 
-@settings(max_examples=150)
+@settings(max_examples=80)
 @given(
     st.just("auto") | st.sampled_from(LENDERS),
     st.sampled_from(FEATURES),

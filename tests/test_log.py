@@ -115,7 +115,7 @@ def killed(folder, saved_at, killed_at, **options):
         if len(calls) == saved_at or not calls:  # the others would only take time
             write(*arguments)
 
-    with mock.patch.object(archive, "write", write_until_saved):
+    with mock.patch.object(archive, "write", write_until_saved), mock.patch("os.fsync"):
         result = minimize(fun, BOX, checkpoint_interval=0, **files, **options)
     return result, calls, {name: folder / "left" / file.name for name, file in files.items()}
 

@@ -20,14 +20,16 @@ GAUSSIANS = Auto(swarm=0, descent=False, model=False, log_axes=False)
 def turns_of(fun, bounds=None, rng=1, **options):
     """The turns that had a batch, each with its batches, and the best and C that it began with."""
     swarm, turns = Swarm(bounds or fun, rng=rng, **options), []
+    trace = swarm._run.trace()
     while not swarm.done:
         points = swarm.ask()
-        if (number := swarm._run.trace()[-1]["number"]) == len(turns):
+        if (number := trace[-1]["number"]) == len(turns):
             shape = state(swarm)["rule"]["gaussian.C"].copy()
             turns.append(SimpleNamespace(batches=[], best=swarm.result.fun, C=shape))
         swarm.tell([fun(x) for x in points] if bounds else fun(points))
         turns[number].batches.append(points)
-        (entry,) = (turn for turn in swarm._run.trace()[-2:] if turn["number"] == number)
+        trace = swarm._run.trace()
+        (entry,) = (turn for turn in trace[-2:] if turn["number"] == number)
         vars(turns[number]).update(entry, points=swarm.result.ntried - entry["opened"])
     return turns
 
@@ -166,18 +168,21 @@ def test_an_x0_that_nothing_beats_is_refined_finely():
     assert of_kind("refine", turns)[0].reach == pytest.approx(1e-5)
 
 
-def test_large_restarts_grow_while_the_budget_allows():
-    turns = turns_of(BOWL, maxfev=200_000, method=Auto(swarm=0))
-    small, large = of_kind("small", turns), of_kind("large", turns)
+@pytest.fixture(scope="module")
+def restarts():
+    return turns_of(BOWL, maxfev=200_000, method=Auto(swarm=0))
+
+
+def test_large_restarts_grow_while_the_budget_allows(restarts):
+    small, large = of_kind("small", restarts), of_kind("large", restarts)
     assert {turn.size for turn in small} == {9}
     assert [turn.size for turn in large[:2]] == [12 * 9, 40 * 6]
     assert all(turn.size <= max((200_000 - turn.opened) / 180, 9) for turn in large)
 
 
-def test_restarts_vary_their_width():
-    turns = turns_of(BOWL, maxfev=200_000, method=Auto(swarm=0))
+def test_restarts_vary_their_width(restarts):
     for kind, widest, span in [("small", 0.2, 2), ("large", 0.11, 1)]:
-        depths = np.log([widest / turn.reach for turn in of_kind(kind, turns)])
+        depths = np.log([widest / turn.reach for turn in of_kind(kind, restarts)])
         assert 0 <= depths.min() < span / 2 < depths.max() <= span
 
 

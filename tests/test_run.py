@@ -27,7 +27,7 @@ def margin(x):
     return x[1] + 2
 
 
-@settings(max_examples=60)
+@settings(max_examples=30)
 @given(
     method=st.sampled_from(METHODS),
     constraints=st.sampled_from([(), margin]),

@@ -126,7 +126,9 @@ def test_a_named_method():
 
 
 @pytest.mark.processes
-@pytest.mark.parametrize(("model", "name"), [(Ridge(), "alpha"), (LogisticRegression(), "C")])
+@pytest.mark.parametrize(
+    ("model", "name"), [(Ridge(), "alpha"), (LogisticRegression(max_iter=3), "C")]
+)
 def test_scikit_learns_checks_as_far_as_its_own_search_passes(model, name):
     def passed(kind):
         estimator = kind(model, {name: stats.uniform(0.1, 1)}, n_iter=2, cv=2, random_state=0)

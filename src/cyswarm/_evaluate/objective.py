@@ -71,7 +71,7 @@ def skips_errors(on_error: object) -> bool:
 def read_objective(fun: Any, args: object, vectorized: bool, skips: bool) -> Objective:
     extras = args if isinstance(args, tuple) else (args,)
     if isinstance(function := getattr(fun, "_function", None), core.Function):
-        objective = Objective(function, vectorized=True, noise=fun._noise)  # noqa: SLF001
+        objective = Objective(function, vectorized=True, skips=skips, noise=fun._noise)  # noqa: SLF001
     elif native := as_native(fun):
         objective = Objective(native, vectorized=native.takes_batch, skips=skips)
     elif callable(fun):

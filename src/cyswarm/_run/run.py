@@ -106,15 +106,14 @@ class Run:
     def is_bare(self) -> bool:
         """Its positions need no moving, decoding or screening in Python. Asking may compile."""
         is_plain = self.constraints.encoding is None and self.mover is None
-        return is_plain and (not self.constraints.items or self.constraints.are_compiled())
+        return is_plain and self.constraints.are_compiled()
 
     def fast_path(self, objective: Objective, guard: core.Guard | None = None) -> Loop:
         """A compiled loop that issues, evaluates and accepts points by itself."""
         dim, constraints = len(self.setup.space.low), self.constraints
         if isinstance(objective.fun, (core.Function, core.Native)) and self.is_bare:
             screen = constraints.screen(dim, True)
-            skips = objective.skips or constraints.skips  # a built-in objective never skips
-            return core.CompiledLoop(self._desk, objective.fun, screen, skips, guard)
+            return core.CompiledLoop(self._desk, objective.fun, screen, objective.skips, guard)
         evaluator = core.Evaluator(objective, constraints)
         return core.PythonLoop(self._desk, evaluator, constraints.screen(dim, False), guard)
 

@@ -8,6 +8,8 @@ Per-particle arrays are stored as one row per particle, not in the core's tiles.
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from .._base.types import Array
 
 KIND, VERSION = "checkpoint", 3
@@ -58,13 +60,16 @@ def fill(
 
     In a swarm that `has_grown`, the stored rows come first.
     """
-    stored, live = dict(fields_of(arrays)), list(fields_of(views, f"{component}."))
+    prefix = f"{component}."
+    stored = dict(fields_of({name: a for name, a in arrays.items() if name.startswith(prefix)}))
+    live = list(fields_of(views, prefix))
     for name, view in live:
         if name not in stored:
             return f"{name} is missing"
-        wanted = _untiled(view)[: len(stored[name]) if has_grown else None]
-        if _form(stored[name]) != _form(wanted):
-            return f"{name} is {_form(stored[name])}, not {_form(wanted)}"
+        found = stored[name]
+        wanted = _untiled(view)[: len(found) if has_grown else None]
+        if found.shape != wanted.shape or not np.can_cast(found.dtype, wanted.dtype, "equiv"):
+            return f"{name} is {_form(found)}, not {_form(wanted)}"
     for name, view in live:
         rows = stored[name].reshape(-1, *view.shape[1:])
         view[: len(rows)] = rows

@@ -10,7 +10,7 @@ cdef extern from "portable.h" nogil:
 
 cdef enum:
     PANEL = SPARE_COORDINATES + 1  # columns of the matrix whose sums stay in registers together
-    LARGE_MATRIX = 20  # rows; a smaller product does not make up for a lower clock
+    LARGE_MATRIX = 20  # rows; AVX-512 may lower the clock, which a small product cannot repay
 
 cdef bint HAS_AVX512 = has_avx512()
 
