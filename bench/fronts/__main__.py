@@ -48,6 +48,8 @@ def scores(options, name):
         ]
         for who in options.contestants
     ]
+    if options.least:
+        return [[front[:, 0].min(initial=np.inf) for front in row] for row in fronts]
     if problem.front:
         reference = kept(options.keep, name, problem.front)
     else:
@@ -63,13 +65,15 @@ def main():
     parser.add_argument("--only", nargs="+", help="these problems")
     parser.add_argument("--budget", type=int, default=25_000)
     parser.add_argument("--seeds", type=int, default=10)
+    parser.add_argument("--least", action="store_true", help="judge by the first objective alone")
     parser.add_argument("--processes", type=int)
     parser.add_argument("--keep", type=Path, help="a folder for the peers' fronts, to use again")
     options = parser.parse_args()
     if options.keep:
         options.keep.mkdir(parents=True, exist_ok=True)
     names, (first, *others) = options.only or list(SUITES[options.suite]), options.contestants
-    print(f"{'median IGD+':24}", *(f"{who:>13}" for who in options.contestants))
+    title = "median least value" if options.least else "median IGD+"
+    print(f"{title:24}", *(f"{who:>13}" for who in options.contestants))
     ranks, verdicts = [], []
     with ProcessPoolExecutor(options.processes) as pool:
         for name, rows in zip(names, pool.map(partial(scores, options), names), strict=True):
