@@ -3,7 +3,6 @@
 from contextlib import suppress
 
 import ioh
-import matplotlib.figure
 import numpy as np
 import pytest
 from helpers import BOX, Recorder, sphere
@@ -115,7 +114,9 @@ def test_ioh_problems_as_they_are(workers):
 
 
 def axes():
-    return matplotlib.figure.Figure().subplots()
+    from matplotlib.figure import Figure  # here, since each worker imports this file
+
+    return Figure().subplots()
 
 
 def test_the_targets_plot_against_a_count_by_hand():

@@ -2,6 +2,7 @@
 
 import ast
 import re
+from functools import cache
 from pathlib import Path
 
 import pytest
@@ -23,10 +24,12 @@ def text_of(file):
     return (CORE / f"{file}.pxi").read_text()
 
 
+@cache
 def code_of(file):
     return re.sub(r'""".*?"""|".*?"| *#[^\n]*', "", text_of(file), flags=re.DOTALL)
 
 
+@cache
 def names(pattern, code):
     return {"".join(groups) for groups in pattern.findall(code)}
 

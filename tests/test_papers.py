@@ -8,7 +8,7 @@ from cyswarm.papers._agreement import judge_mean, judge_rate
 
 
 @pytest.mark.skipif("CYSWARM_CEC2005" not in os.environ, reason="needs the official CEC 2005 data")
-@pytest.mark.parametrize("dim", [10, 30])
+@pytest.mark.parametrize("dim", [10, pytest.param(30, marks=pytest.mark.slow)])
 def test_sgpso_agrees_with_its_paper(dim):
     folder = os.environ["CYSWARM_CEC2005"]
     cells = papers.reproduce("zou", methods=["sgpso"], dims=[dim], cec2005=folder).cells

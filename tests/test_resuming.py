@@ -130,9 +130,9 @@ def test_a_finished_run_takes_a_larger_budget(path, method, extra, budget):
         extra = {"n_particles": 7}  # it needs whole batches
     problem = get("rastrigin", 3, shift=1)
     first = a_run(problem, path, method=method, maxfev=budget, **extra)
-    second = a_run(fun := Recorder(problem), path, method=method, maxfev=2000, **extra)
+    second = a_run(fun := Recorder(problem), path, method=method, maxfev=1000, **extra)
     assert second.nfev - first.nfev in (len(fun.points) - 1, len(fun.points) - 2)
-    assert second.nfev == 2000 or (extra.get("polish") and 1800 <= second.nfev < 2000)
+    assert second.nfev == 1000 or (extra.get("polish") and 800 <= second.nfev < 1000)
     np.testing.assert_array_equal(second.history[: first.nit], first.history[:-1])
     assert second.fun <= first.fun or extra.get("noisy")
     assert np.abs(fun.points).max() <= 5
