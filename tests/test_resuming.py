@@ -132,7 +132,7 @@ def test_a_finished_run_takes_a_larger_budget(path, method, extra, budget):
     first = a_run(problem, path, method=method, maxfev=budget, **extra)
     second = a_run(fun := Recorder(problem), path, method=method, maxfev=1000, **extra)
     assert second.nfev - first.nfev in (len(fun.points) - 1, len(fun.points) - 2)
-    assert second.nfev == 1000 or (extra.get("polish") and 800 <= second.nfev < 1000)
+    assert second.nfev == 1000 or (extra.get("polish") and 900 <= second.nfev < 1000)
     np.testing.assert_array_equal(second.history[: first.nit], first.history[:-1])
     assert second.fun <= first.fun or extra.get("noisy")
     assert np.abs(fun.points).max() <= 5
